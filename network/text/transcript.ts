@@ -2,6 +2,8 @@
 
 /** One command in a saved session, with what the switch printed for it. */
 export interface Exchange {
+  /** The name in the prompt. */
+  readonly host: string;
   /** As it was typed. Empty for text that no prompt precedes. */
   readonly command: string;
   readonly output: string;
@@ -50,6 +52,7 @@ export function splitTranscript(text: string): Exchange[] {
   const lines = cleanTerminal(raw.join("\n")).split("\n");
   const hosts = promptHosts(lines);
   const exchanges: Exchange[] = [];
+  let host = "";
   let command = "";
   let start = 0;
   const close = (end: number, closed: boolean): void => {
@@ -58,12 +61,13 @@ export function splitTranscript(text: string): Exchange[] {
     // Quitting the pager leaves it on the line of the next prompt.
     const stoppedAtPager = raw.slice(start + last + 1, end + 1).some((line) => /--More--/i.test(line));
     if (command === "" && last < 0) return;
-    exchanges.push({ command, output: output.join("\n"), line: start + 1, closed, stoppedAtPager });
+    exchanges.push({ host, command, output: output.join("\n"), line: start + 1, closed, stoppedAtPager });
   };
   for (const [at, line] of lines.entries()) {
     const match = promptIn(line);
     if (!match || !hosts.has(match[1] ?? "")) continue;
     close(at, true);
+    host = match[1] ?? "";
     command = match[2]?.trim() ?? "";
     start = at + 1;
   }
