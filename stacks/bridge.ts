@@ -1,0 +1,56 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { z } from "zod";
+import { bridgeSettings } from "../services/weather/bridge/settings.ts";
+import { usualPorts } from "./address.ts";
+import type { Ready } from "./docker/container.ts";
+import { DockerHost, type OnHost } from "./docker/host.ts";
+import { portsOn } from "./docker/ports.ts";
+import { runService } from "./docker/service.ts";
+import { type DweetHub, throughHub } from "./dweet.ts";
+import type { Kafka } from "./kafka/kafka.ts";
+import { bridgeSchema } from "./schema.ts";
+import { splitArgs, type WithInputs } from "./validate.ts";
+
+const ownKeys = ["monitor", "memoryMb"] as const;
+
+export type BridgeArgs = WithInputs<z.input<typeof bridgeSchema>, (typeof ownKeys)[number]> &
+  OnHost & {
+    readonly kafka: Kafka;
+    /** Where readings come from if `dweet` names no hub. */
+    readonly hub?: DweetHub;
+  };
+
+/** The bridge from a dweet hub to Kafka, with its place in the history on a volume. */
+export class Bridge extends pulumi.ComponentResource {
+  readonly ready: Ready;
+
+  constructor(name: string, args: BridgeArgs, options?: pulumi.ComponentResourceOptions) {
+    super("croft:index:Bridge", name, {}, options);
+    const { host = DockerHost.shared, kafka, hub, ...given } = args;
+    const { own, settings } = splitArgs(bridgeSchema, ownKeys, given, name);
+
+    this.ready = runService(
+      name,
+      {
+        host,
+        program: "weather/bridge",
+        schema: bridgeSettings,
+        settings: {
+          ...settings,
+          monitor: `0.0.0.0:${usualPorts.bridge}`,
+          dataDir: "/data",
+          kafka: kafka.access,
+          dweet: throughHub(settings.dweet, hub),
+        },
+        monitorPort: usualPorts.bridge,
+        memoryMb: own.memoryMb,
+        networks: [host.uplink, kafka.network, hub?.network].flatMap((name) => (name ? { name } : [])),
+        ports: portsOn(own.monitor, { key: `${name}.monitor`, usual: usualPorts.bridge }),
+        volume: host.volume(name, this),
+        after: [kafka.ready, hub?.ready].filter((ready) => ready !== undefined),
+      },
+      this,
+    );
+    this.registerOutputs();
+  }
+}

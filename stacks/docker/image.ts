@@ -1,0 +1,29 @@
+import * as docker from "@pulumi/docker";
+import * as pulumi from "@pulumi/pulumi";
+import { plainly } from "../plainly.ts";
+import { type Context, digestOf, layOut } from "./context.ts";
+import type { DockerHost } from "./host.ts";
+
+export interface ImageArgs {
+  readonly host: DockerHost;
+  readonly base: string;
+  readonly context: Context | Promise<Context>;
+}
+
+/** Builds an image on the engine, and gives its id: a container that names a tag is replaced on every `up`. */
+export function buildImage(
+  part: string,
+  { host, base, context }: ImageArgs,
+  parent: pulumi.Resource,
+): pulumi.Output<string> {
+  // Relative, so that the state is the same on every machine that runs the stack.
+  const folder = `.croft-build/${host.nameOf(part)}`;
+  // The digest is in the tag because the provider cannot rebuild under a tag that is in use.
+  const tag = plainly(async () => {
+    const files = await context;
+    if (!pulumi.runtime.isDryRun()) await layOut(folder, files);
+    return `${host.nameOf(part).toLowerCase()}:${await digestOf(base, files)}`;
+  });
+  const build = { context: folder, buildArgs: { BASE: base } };
+  return new docker.RemoteImage(part, { name: tag, build }, { parent, provider: host.provider }).imageId;
+}

@@ -1,0 +1,53 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Path, Problem } from "./problems.ts";
+
+function* leaves(value: unknown, path: Path = []): Generator<[Path, string]> {
+  if (typeof value === "string") yield [path, value];
+  else if (Array.isArray(value)) for (const [index, item] of value.entries()) yield* leaves(item, [...path, index]);
+  else if (typeof value === "object" && value !== null) {
+    for (const [key, item] of Object.entries(value)) yield* leaves(item, [...path, key]);
+  }
+}
+
+function namesFile([part, ...keys]: Path): boolean {
+  return part === "croft:zip" ? keys[0] !== "method" : part !== "croft:tor" && keys.at(-1) === "ca";
+}
+
+/** The files that a stack file names and that are not there. */
+export function missingFiles(config: object, projectFolder: string): Problem[] {
+  return [...leaves(config)]
+    .filter(([path]) => namesFile(path))
+    .map(([path, file]) => ({ path, file: resolve(projectFolder, file) }))
+    .filter(({ file }) => !statSync(file, { throwIfNoEntry: false })?.isFile())
+    .map(({ path, file }) => ({ path, message: `there is no file ${file}. Give its path from the project's folder.` }));
+}
+
+const secretKeys = new Set<PropertyKey | undefined>([
+  "password",
+  "passkey",
+  "enableSecret",
+  "privateKey",
+  "passphrase",
+  "key",
+  "salt",
+]);
+
+/** Secrets that stand in the file as plain text, where Pulumi would have written `{secure: …}`. */
+export function plainSecrets(config: object): Path[] {
+  return [...leaves(config)]
+    .map(([path]) => path)
+    .filter((path) => secretKeys.has(path.at(-1)) || (path.length === 3 && path[1] === "keys"));
+}
+
+/** The file's config as it can be checked without the passphrase: a stand-in takes the place of each secret. */
+export function withoutSecrets(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(withoutSecrets);
+  if (Object.keys(value).join() === "secure") return "[secret]";
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutSecrets(item)]));
+}
+
+export function holdsSecrets(value: unknown): boolean {
+  return [...leaves(value)].some(([path]) => path.at(-1) === "secure");
+}

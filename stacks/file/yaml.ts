@@ -1,0 +1,59 @@
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
+import { nameOf, readText } from "../../network/text/decode.ts";
+import type { Locate, Path } from "./problems.ts";
+
+export interface YamlFile {
+  readonly data: unknown;
+  readonly locate: Locate;
+}
+
+/** Several times what a thousand switches take. */
+const maxCharacters = 2_000_000;
+
+const fixes: Partial<Record<YAMLError["code"], string>> = {
+  TAB_AS_INDENT: "Indent with spaces.",
+  DUPLICATE_KEY: "Remove one of the two.",
+  MULTIPLE_DOCS: 'Remove the "---" line, or what follows it.',
+  MULTILINE_IMPLICIT_KEY: 'If this line is a title or a note, start it with "#".',
+  RESOURCE_EXHAUSTION: "It is nested too deeply.",
+};
+
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const step of path) {
+    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step) : undefined;
+    const anchor = pair?.key ?? (isSeq(node) && typeof step === "number" ? node.items[step] : undefined);
+    if (!isNode(anchor)) break;
+    offset = anchor.range?.[0] ?? offset;
+    node = pair ? pair.value : anchor;
+  }
+  return offset;
+}
+
+export function parseYaml(text: string, name: string): YamlFile {
+  if (text.length > maxCharacters)
+    throw new Error(`${name} is longer than 2 million characters. Split the site in two.`);
+  const lineCounter = new LineCounter();
+  // A "pretty" error quotes the line, which may hold a password.
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "silent" });
+  const at = (offset: number): string => `${name}:${Math.max(1, lineCounter.linePos(offset).line)}`;
+
+  const [error] = document.errors;
+  if (error !== undefined) {
+    const cause = error.message.replace(/[:;] .*|\.$/s, "");
+    const fix = fixes[error.code] ?? "Check the indentation and the quotes there.";
+    throw new Error(`${at(error.pos[0])}: this is not YAML (${cause}). ${fix}`);
+  }
+  try {
+    return { data: document.toJS({ maxAliasCount: 10_000 }), locate: (path) => at(offsetOf(document, path)) };
+  } catch {
+    throw new Error(
+      `${name}: an alias (*name) has no anchor, or expands too often. Put a value that starts with * in quotes.`,
+    );
+  }
+}
+
+export function readYaml(file: string): YamlFile {
+  return parseYaml(readText(file), nameOf(file));
+}

@@ -1,0 +1,3 @@
+import { site } from "./site.ts";
+
+export const { switches } = await site();

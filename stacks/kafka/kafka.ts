@@ -1,0 +1,88 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { z } from "zod";
+import { type Ready, runContainer } from "../docker/container.ts";
+import { templateContext } from "../docker/context.ts";
+import { DockerHost, type OnHost } from "../docker/host.ts";
+import { buildImage } from "../docker/image.ts";
+import { CroftResource } from "../dynamic.ts";
+import { kafkaSchema } from "../schema.ts";
+import { type Inputs, refuse, splitArgs, type WithInputs } from "../validate.ts";
+import {
+  brokerAddresses,
+  brokerParts,
+  clusterId,
+  innerPort,
+  kafkaProblems,
+  lanPort,
+  serverProperties,
+} from "./cluster.ts";
+import type { Topic } from "./topic-provider.ts";
+
+const ownKeys = ["brokers", "publish", "topic", "partitions", "retentionHours", "memoryMb"] as const;
+
+export type KafkaArgs = WithInputs<z.input<typeof kafkaSchema>, (typeof ownKeys)[number]> & OnHost;
+
+/** One broker or three in KRaft mode, and the topic of readings. Given an existing cluster, it makes nothing. */
+export class Kafka extends pulumi.ComponentResource {
+  /** The `kafka` settings of a producer on `network`. */
+  readonly access: object;
+  readonly network?: pulumi.Output<string>;
+  readonly ready?: Ready;
+
+  constructor(name: string, args: KafkaArgs = {}, options?: pulumi.ComponentResourceOptions) {
+    super("croft:index:Kafka", name, {}, options);
+    const { host = DockerHost.shared, ...given } = args;
+    const { own, settings } = splitArgs(kafkaSchema, ownKeys, given, name);
+    const { brokers, topic, partitions, retentionHours, memoryMb } = own;
+    const problems = kafkaProblems({ ...own, ...settings });
+    if (problems.length > 0) refuse(problems, name);
+
+    if (typeof brokers !== "number") {
+      this.access = { ...settings, brokers, topic, partitions, retentionHours };
+      this.registerOutputs();
+      return;
+    }
+
+    const parts = brokerParts(name, brokers);
+    const hosts = parts.map((part) => host.nameOf(part));
+    const addresses = brokerAddresses(own);
+    const context = templateContext("kafka", ["start.sh", "tool.sh", "health.sh", "log4j2.properties"]);
+    const image = buildImage(name, { host, base: host.bases.kafka, context }, this);
+    this.network = host.network(`${name}-inner`, "inner", this);
+    const networks = [this.network, ...(addresses.length > 0 ? [host.network(`${name}-lan`, "published", this)] : [])];
+
+    const running = parts.map((part, index) => {
+      const address = addresses[index];
+      // The first broker is one resource whatever their number, so that it hands its port over when that changes.
+      return runContainer(
+        `${name}-${index + 1}`,
+        {
+          host,
+          part,
+          image,
+          memoryMb,
+          networks: networks.map((network) => ({ name: network })),
+          ports: address ? [{ key: `${name}.publish`, address, internal: lanPort, protocol: "tcp" }] : [],
+          environment: { CLUSTER_ID: clusterId(hosts) },
+          files: { "server.properties": serverProperties(hosts, index, address) },
+          volume: host.volume(part, this),
+          health: { withinSeconds: 240 },
+        },
+        this,
+      );
+    });
+
+    const engine = host.contact.then((contact) => contact.engine);
+    const declared: Inputs<Topic> = { engine, brokers: hosts, topic, partitions, retentionHours };
+    this.ready = new CroftResource("KafkaTopic", `${name}-topic`, declared, { parent: this, dependsOn: running });
+    this.access = {
+      ...settings,
+      brokers: hosts.map((broker) => `${broker}:${innerPort}`),
+      topic,
+      partitions,
+      retentionHours,
+      replicas: brokers,
+    };
+    this.registerOutputs();
+  }
+}

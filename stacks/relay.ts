@@ -1,0 +1,60 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { z } from "zod";
+import { relaySettings } from "../services/weather/relay/settings.ts";
+import { usualPorts } from "./address.ts";
+import type { Ready } from "./docker/container.ts";
+import { DockerHost, type OnHost } from "./docker/host.ts";
+import { portsOn } from "./docker/ports.ts";
+import { runService } from "./docker/service.ts";
+import { type DweetHub, throughHub } from "./dweet.ts";
+import type { Kafka } from "./kafka/kafka.ts";
+import { relaySchema } from "./schema.ts";
+import { splitArgs, type WithInputs } from "./validate.ts";
+
+const ownKeys = ["publish", "route", "memoryMb"] as const;
+
+export type RelayArgs = WithInputs<z.input<typeof relaySchema>, (typeof ownKeys)[number]> &
+  OnHost & {
+    /** Where readings go on the direct route. */
+    readonly kafka?: Kafka;
+    /** Where readings go if `dweet` names no hub. */
+    readonly hub?: DweetHub;
+  };
+
+/** The weather relay, with its outbox on a volume. */
+export class Relay extends pulumi.ComponentResource {
+  readonly ready: Ready;
+
+  constructor(name: string, args: RelayArgs, options?: pulumi.ComponentResourceOptions) {
+    super("croft:index:Relay", name, {}, options);
+    const { host = DockerHost.shared, kafka: cluster, hub: ownHub, ...given } = args;
+    const { own, settings } = splitArgs(relaySchema, ownKeys, given, name);
+    const route = own.route ?? (settings.dweet ? "dweet" : "direct");
+    const kafka = route === "direct" ? cluster : undefined;
+    const hub = settings.dweet ? ownHub : undefined;
+
+    this.ready = runService(
+      name,
+      {
+        host,
+        program: "weather/relay",
+        schema: relaySettings,
+        settings: {
+          ...settings,
+          listen: `0.0.0.0:${usualPorts.relay}`,
+          dataDir: "/data",
+          kafka: kafka?.access,
+          dweet: throughHub(settings.dweet, hub),
+        },
+        monitorPort: usualPorts.relay,
+        memoryMb: own.memoryMb,
+        networks: [host.uplink, kafka?.network, hub?.network].flatMap((name) => (name ? { name } : [])),
+        ports: portsOn(own.publish, { key: `${name}.publish`, usual: usualPorts.relay }),
+        volume: host.volume(name, this),
+        after: [kafka?.ready, hub?.ready].filter((ready) => ready !== undefined),
+      },
+      this,
+    );
+    this.registerOutputs();
+  }
+}

@@ -1,0 +1,10 @@
+# The image of each of croft's own programs. app/ holds that program alone, bundled into one file.
+ARG BASE
+FROM ${BASE}
+USER root
+# A new volume takes its owner from the mount point.
+RUN mkdir -p /data /etc/croft && chown 10001:10001 /data
+COPY app /app
+USER 10001:10001
+ENTRYPOINT ["node", "/app/main.mjs"]
+CMD ["/etc/croft/settings.json"]
