@@ -1,0 +1,106 @@
+import { closeSync, existsSync, openSync, readFileSync } from "node:fs";
+import { mkdir, readdir, rm, rmdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { $ } from "zx";
+import { docker } from "../docker.ts";
+import { type Engine, labName, labPath } from "../home.ts";
+import type { Packages } from "../packages.ts";
+import { endProcesses } from "../processes.ts";
+import { attempt, lastLines, run, until } from "../run.ts";
+import { templatePath } from "../template.ts";
+
+/** The kernel's limit on the path of a Unix socket. */
+const longestSocketPath = 107;
+
+export const engineNeeds: Packages = {
+  dockerd: "docker.io",
+  iptables: "iptables",
+  ip: "iproute2",
+  nsenter: "util-linux",
+};
+
+export function namespacePath(namespace: string): string {
+  return `/run/netns/${namespace}`;
+}
+
+/** The engine that the lab starts where the machine has none: Debian's dockerd, in a namespace with no route out. */
+export function ownEngine(): Required<Engine> {
+  const socket = labPath("docker.sock");
+  if (Buffer.byteLength(socket) > longestSocketPath) {
+    throw new Error(`${socket} is too long a path for a socket. Set CROFT_STATE to a folder with a shorter one.`);
+  }
+  return { host: `unix://${socket}`, namespace: labName() };
+}
+
+async function ensureNamespace(namespace: string): Promise<void> {
+  const ip = run("Making the lab's network namespace");
+  if ((await attempt(ip`ip -n ${namespace} link set lo up`)) !== undefined) return;
+  // The name can outlive its namespace.
+  await rm(namespacePath(namespace), { force: true });
+  await ip`ip netns add ${namespace}`;
+  await ip`ip -n ${namespace} link set lo up`;
+}
+
+async function controlGroups(namespace: string): Promise<string[]> {
+  const root = "/sys/fs/cgroup";
+  const tops = [root, ...(await readdir(root)).map((controller) => join(root, controller))]
+    .map((hierarchy) => join(hierarchy, namespace))
+    .filter(existsSync);
+  const below = await Promise.all(tops.map((top) => readdir(top, { recursive: true, withFileTypes: true })));
+  const groups = below.flat().filter((entry) => entry.isDirectory());
+  return [...tops, ...groups.map(({ parentPath, name }) => join(parentPath, name))];
+}
+
+/** The engine and all it started: containers have left the lab's network namespace, but not its control group. */
+async function processesOf(namespace: string): Promise<number[]> {
+  const inNamespace = await $({ quiet: true, nothrow: true })`ip netns pids ${namespace}`;
+  const inGroups = (await controlGroups(namespace)).map((group) => readFileSync(join(group, "cgroup.procs"), "utf8"));
+  const pids = [inNamespace.stdout, ...inGroups].join("\n").match(/\d+/g) ?? [];
+  return [...new Set(pids.map(Number))].filter((pid) => pid !== process.pid);
+}
+
+/** Starts the engine unless it answers. Resolves to whether it had to. */
+export async function startOwnEngine(engine: Required<Engine>): Promise<boolean> {
+  const answers = async (): Promise<boolean> => (await attempt(docker(engine)`docker version`)) !== undefined;
+  if (await answers()) return false;
+
+  const home = labPath("engine");
+  await ensureNamespace(engine.namespace);
+  // What a killed engine left running would hold the ports and the data folder.
+  await endProcesses(() => processesOf(engine.namespace), 5);
+  await mkdir(home, { recursive: true });
+  const settings = {
+    hosts: [engine.host],
+    "data-root": join(home, "data"),
+    "cgroup-parent": `/${engine.namespace}`,
+    "exec-opts": ["native.cgroupdriver=cgroupfs"],
+    "shutdown-timeout": 5,
+  };
+  await writeFile(join(home, "daemon.json"), JSON.stringify(settings, null, 2));
+
+  const logFile = join(home, "dockerd.log");
+  const log = openSync(logFile, "w");
+  // nsenter keeps the cgroup mounts, which `ip netns exec` would hide.
+  const enter = ["nsenter", `--net=${namespacePath(engine.namespace)}`, "unshare", "--mount", "--propagation=slave"];
+  const start = run("Starting the Docker engine", { stdio: ["ignore", log, log], cwd: "/" });
+  await start`setsid --fork ${enter} sh ${templatePath("engine.sh")} ${home}`;
+  closeSync(log);
+  await until("the lab's Docker engine", 60, async () => {
+    if (await answers()) return true;
+    if ((await processesOf(engine.namespace)).length === 0) return "ended";
+    return false;
+  }).catch(() => {});
+  if (await answers()) return true;
+  throw new Error(
+    `The lab's Docker engine did not start. ${logFile} ends:\n${lastLines(readFileSync(logFile, "utf8"))}`,
+  );
+}
+
+/** Ends the engine and everything else in its namespace. Its mounts were its own, and go with it. */
+export async function removeOwnEngine(namespace: string): Promise<void> {
+  await endProcesses(() => processesOf(namespace), 15);
+  const deepestFirst = (await controlGroups(namespace)).sort((a, b) => b.length - a.length);
+  // Controllers that are mounted together list the same group twice.
+  for (const group of deepestFirst) if (existsSync(group)) await rmdir(group);
+  if (existsSync(namespacePath(namespace))) await run("Removing the lab's namespace")`ip netns delete ${namespace}`;
+}

@@ -1,0 +1,49 @@
+import { existsSync, realpathSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { which } from "zx";
+import { cached, cachePath } from "../cache.ts";
+import { labPath } from "../home.ts";
+import { dependency } from "../installation.ts";
+import { hasBuiltPulumi } from "../offline/pulumi-cli.ts";
+import { attempt, run } from "../run.ts";
+
+export interface PulumiCli {
+  readonly path: string;
+  readonly origin: "this machine's" | "official download" | "built with Go";
+}
+
+/** The user's own Pulumi folder, from which the lab borrows tools and to which it writes nothing. */
+export function userPulumiHome(): string {
+  const named = process.env.PULUMI_HOME;
+  return named && named !== labPath("pulumi") ? named : join(homedir(), ".pulumi");
+}
+
+function installedCli(): string | undefined {
+  const { version } = dependency("pulumi");
+  const candidates = [
+    ...(which.sync("pulumi", { all: true, nothrow: true }) ?? []),
+    join(userPulumiHome(), "bin", "pulumi"),
+    join(userPulumiHome(), "versions", version, "bin", "pulumi"),
+  ];
+  // npm's `pulumi` is only a launcher that would start a download.
+  const isReal = (path: string): boolean => !path.startsWith(labPath()) && !realpathSync(path).endsWith(".js");
+  return candidates.filter(existsSync).find(isReal);
+}
+
+/** The machine's Pulumi, or else the official download. Nothing if that is out of reach, or was when it was last tried. */
+export async function officialCli(): Promise<PulumiCli | undefined> {
+  const installed = installedCli();
+  if (installed) return { path: installed, origin: "this machine's" };
+
+  const { folder, version } = dependency("pulumi");
+  const entry = `pulumi-official-${version}`;
+  if (hasBuiltPulumi() && !existsSync(cachePath(entry))) return undefined;
+  const home = await attempt(
+    cached(entry, async (draft) => {
+      const env = { ...process.env, PULUMI_HOME: draft, PULUMI_VERSION: version, PULUMI_SKIP_UPDATE_CHECK: "true" };
+      await run("Downloading Pulumi", { env })`${process.execPath} ${join(folder, "run.js")} version`;
+    }),
+  );
+  return home ? { path: join(home, "versions", version, "bin", "pulumi"), origin: "official download" } : undefined;
+}
