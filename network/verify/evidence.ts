@@ -1,0 +1,73 @@
+import type { Config } from "../ios/config.ts";
+import { canonicalInterface } from "../ios/interface-name.ts";
+import { fail, type Verdict } from "./check.ts";
+import type { MrouteTable, Route } from "./mroute.ts";
+import type { Link, Membership, MulticastSummary, PimInterface, RpMapping } from "./show.ts";
+
+/** What a connection shows and a saved table does not. */
+export interface SwitchState {
+  readonly config: Config;
+  readonly multicast: MulticastSummary;
+  readonly links: readonly Link[];
+  readonly pim: readonly PimInterface[];
+  readonly members: readonly Membership[];
+  readonly mappings: readonly RpMapping[];
+}
+
+export interface Evidence {
+  readonly table: MrouteTable;
+  readonly state?: SwitchState | undefined;
+}
+
+/** One group's routes, with interface names as the intent spells them. */
+export interface Group {
+  readonly shared: Route | undefined;
+  readonly sources: readonly Route[];
+}
+
+export const routingOff: Verdict = fail(
+  "Multicast routing is off.",
+  'Run "croft apply", or configure "ip multicast-routing" (with "distributed" on a 3560 or 3750).',
+);
+
+/** Sorts a table by group in one pass, so that many expectations over many routes stay linear. */
+export function groupsIn(table: MrouteTable): (group: string) => Group {
+  const byGroup = Map.groupBy(table.routes, ({ group }) => group);
+  const known = new Map<string, Group>();
+  return (address) => {
+    const group = known.get(address) ?? groupOf((byGroup.get(address) ?? []).map(withCanonicalNames));
+    known.set(address, group);
+    return group;
+  };
+}
+
+function groupOf(routes: readonly Route[]): Group {
+  return {
+    shared: routes.find(({ source }) => source === "*"),
+    sources: routes.filter(({ source }) => source !== "*"),
+  };
+}
+
+function withCanonicalNames(route: Route): Route {
+  return {
+    ...route,
+    incoming: route.incoming === null ? null : canonicalInterface(route.incoming),
+    outgoing: route.outgoing.map((entry) => ({ ...entry, interface: canonicalInterface(entry.interface) })),
+  };
+}
+
+/** An interface in the outgoing list gets packets only while its state is Forward. */
+export function forwards(route: Route | undefined, name: string): boolean {
+  return route?.outgoing.some((entry) => entry.interface === name && entry.state === "Forward") ?? false;
+}
+
+/** Why a route does not forward to an interface, as the end of a sentence about the route. */
+export function shortfall(route: Route, name: string): string {
+  if (route.outgoing.length === 0) return "is pruned, with a Null outgoing list";
+  const listed = route.outgoing.some((entry) => entry.interface === name);
+  return listed ? `has ${name} in the Prune state` : `does not have ${name} in its outgoing list`;
+}
+
+export function rowOf<Row extends { interface: string }>(rows: readonly Row[], name: string): Row | undefined {
+  return rows.find((row) => row.interface === name);
+}
