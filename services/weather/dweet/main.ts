@@ -1,0 +1,4 @@
+import { runInContainer } from "../../runtime/service.ts";
+import { dweetService } from "./service.ts";
+
+await runInContainer(dweetService);

@@ -1,0 +1,116 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import kafkajs, { type Admin, type Producer as KafkaProducer } from "kafkajs";
+import { readAuthorities } from "../authorities.ts";
+import { type Connection, connect, explain, within } from "./client.ts";
+import type { KafkaSettings } from "./settings.ts";
+
+export interface KafkaRecord {
+  readonly key: string;
+  readonly value: string;
+}
+
+export interface Producer {
+  /** Connects, and creates the topic if it is missing. `send` does so too. */
+  open(): Promise<void>;
+  /** Resolves once every in-sync replica has the records. After a failure, some may have been written. */
+  send(records: readonly KafkaRecord[]): Promise<void>;
+  close(): void;
+}
+
+const timeoutMs = 20_000;
+/** Brokers take batches of 1 MB unless they are told otherwise. */
+const batchLimitBytes = 512 * 1024;
+
+async function ensureTopic(
+  admin: Admin,
+  { topic, partitions, replicas, retentionHours }: KafkaSettings,
+): Promise<void> {
+  // Looking first spares a user who may write to the topic but not create it.
+  if ((await admin.listTopics()).includes(topic)) return;
+  const configEntries = [
+    { name: "retention.ms", value: String(retentionHours < 0 ? -1 : retentionHours * 3_600_000) },
+    { name: "min.insync.replicas", value: String(Math.max(1, replicas - 1)) },
+  ];
+  // kafkajs#1563: its own wait for leaders throws on KRaft while they are being elected.
+  await admin.createTopics({
+    waitForLeaders: false,
+    topics: [{ topic, numPartitions: partitions, replicationFactor: replicas, configEntries }],
+  });
+  for (let tries = 0; tries < 50; tries++) {
+    const metadata = await admin.fetchTopicMetadata({ topics: [topic] }).catch(() => undefined);
+    if (metadata?.topics[0]?.partitions.every(({ leader }) => leader >= 0)) return;
+    await sleep(100);
+  }
+}
+
+function* inBatches(records: readonly KafkaRecord[]): Generator<KafkaRecord[]> {
+  let batch: KafkaRecord[] = [];
+  let size = 0;
+  for (const record of records) {
+    const bytes = Buffer.byteLength(record.value);
+    if (size + bytes > batchLimitBytes && batch.length > 0) {
+      yield batch;
+      [batch, size] = [[], 0];
+    }
+    batch.push(record);
+    size += bytes;
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/**
+ * kafkajs#598: the idempotent producer sticks after a sequence error. So this one is plain and is rebuilt after any
+ * error. Order holds as long as a caller awaits each `send` before its next for the same key.
+ */
+export function createProducer(settings: KafkaSettings): Producer {
+  readAuthorities(settings.ca);
+  let current: { readonly connection: Connection; readonly ready: Promise<KafkaProducer> } | undefined;
+  const closing = new AbortController();
+
+  async function start({ kafka }: Connection): Promise<KafkaProducer> {
+    const admin = kafka.admin();
+    await admin.connect();
+    await ensureTopic(admin, settings);
+    await admin.disconnect();
+    const producer = kafka.producer({
+      // The Java client's partitioner, so that other producers put a station in the same partition.
+      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+      allowAutoTopicCreation: false,
+    });
+    await producer.connect();
+    return producer;
+  }
+
+  async function attempt(work: (producer: KafkaProducer) => unknown): Promise<void> {
+    closing.signal.throwIfAborted();
+    if (current === undefined) {
+      const connection = connect(settings);
+      current = { connection, ready: start(connection) };
+    }
+    const used = current;
+    try {
+      await within(timeoutMs, used.ready.then(work));
+    } catch (error) {
+      used.connection.destroy();
+      if (current === used) current = undefined;
+      throw explain(error, settings);
+    }
+  }
+
+  return {
+    open: () => attempt(() => {}),
+    async send(records): Promise<void> {
+      for (const messages of inBatches(records)) {
+        // Small batches gain little, and gzip would add a trip through the thread pool to their latency.
+        const compression = messages.length >= 50 ? kafkajs.CompressionTypes.GZIP : kafkajs.CompressionTypes.None;
+        await attempt((producer) =>
+          producer.send({ topic: settings.topic, messages, acks: -1, timeout: timeoutMs / 2, compression }),
+        );
+      }
+    },
+    close(): void {
+      closing.abort();
+      current?.connection.destroy();
+    },
+  };
+}

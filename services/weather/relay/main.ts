@@ -1,0 +1,4 @@
+import { runInContainer } from "../../runtime/service.ts";
+import { relayService } from "./service.ts";
+
+await runInContainer(relayService);
