@@ -27,6 +27,7 @@ export const commands: Commands = {
   apply: { summary: "Configure switches, as a transaction", load: () => import("./apply.ts") },
   drift: { summary: "Say where switches and containers differ from the intent", load: () => import("./drift.ts") },
   verify: { summary: "Say whether UPnP works on each VLAN, and if not, why", load: () => import("./verify.ts") },
+  rehearse: { summary: "Try the intent on emulated copies of the switches", load: () => import("./rehearse.ts") },
   probe: {
     summary: "Test the network from this host",
     example: "croft probe ssdp",

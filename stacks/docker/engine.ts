@@ -1,4 +1,4 @@
-import { $, type ProcessOutput, quote } from "zx";
+import { $, type ProcessPromise, quote } from "zx";
 
 /** A Docker engine, for what the provider cannot tell: health, logs, and who holds a port. Plain data, so it can be stored. */
 export interface Engine {
@@ -32,7 +32,7 @@ export async function defaultHost(): Promise<string> {
 }
 
 /** Runs `docker`. For an ssh:// engine it runs over there, so that this machine needs no Docker client. */
-export function docker(engine: Engine, ...words: string[]): Promise<ProcessOutput> {
+export function docker(engine: Engine, ...words: string[]): ProcessPromise {
   if (!engine.host.startsWith("ssh://")) return quietly`docker --host ${engine.host} ${words}`;
   const command = ["docker", ...words].map(quote).join(" ");
   return quietly`ssh ${engine.sshOptions} -o BatchMode=yes -o ConnectTimeout=15 -- ${engine.host} ${command}`;

@@ -10,9 +10,14 @@ function firstOf(folder: string, stem: string): string | undefined {
   return endings.map((ending) => join(folder, `${stem}.${ending}`)).find((file) => existsSync(file));
 }
 
-/** The nearest Pulumi.yaml, looked for as `pulumi` does. */
-export function findProject(from: string = process.cwd()): string | undefined {
-  return firstOf(from, "Pulumi") ?? (dirname(from) === from ? undefined : findProject(dirname(from)));
+function projectAbove(folder: string): string | undefined {
+  return firstOf(folder, "Pulumi") ?? (dirname(folder) === folder ? undefined : projectAbove(dirname(folder)));
+}
+
+/** The nearest Pulumi.yaml, looked for as `pulumi` does, or else the one in the folder that CROFT_PROJECT names. */
+export function findProject(): string | undefined {
+  const fallback = process.env.CROFT_PROJECT;
+  return projectAbove(process.cwd()) ?? (fallback ? firstOf(fallback, "Pulumi") : undefined);
 }
 
 /** Paths in a stack file are relative to the project, wherever the command is run. */
