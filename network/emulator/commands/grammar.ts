@@ -1,0 +1,141 @@
+import { isIPv4 } from "node:net";
+import { expandInterface, interfaceKinds } from "../config/interface-names.ts";
+import { describe } from "./help.ts";
+
+/** What was typed, with abbreviations spelled out. */
+export interface Input {
+  /** Without a leading `no`. */
+  readonly words: readonly string[];
+  /** Those of the words that filled a parameter. */
+  readonly values: readonly string[];
+  readonly negated: boolean;
+}
+
+export type Parse<Action> =
+  | { readonly outcome: "match"; readonly action: Action; readonly input: Input }
+  | { readonly outcome: "invalid"; readonly column: number }
+  | { readonly outcome: "incomplete" | "ambiguous" };
+
+interface Node<Action> {
+  readonly next: Map<string, Node<Action>>;
+  action?: Action;
+}
+
+type Walk<Action> =
+  | { readonly outcome: "reached"; readonly node: Node<Action>; readonly words: string[]; readonly values: string[] }
+  | { readonly outcome: "invalid"; readonly column: number }
+  | { readonly outcome: "ambiguous" };
+
+const isParameter = (token: string): boolean => /^[A-Z<]/.test(token);
+
+/** Every sequence of tokens that a pattern allows: `[a|b]` is optional, and `(a|b)` is a choice. */
+function expand(pattern: string): string[][] {
+  const group = /[[(]([^[\]()]*)[\])]/.exec(pattern);
+  if (!group) return [pattern.split(" ").filter(Boolean)];
+  const choices = [...(group[1] ?? "").split("|"), ...(group[0].startsWith("[") ? [""] : [])];
+  return choices.flatMap((choice) => expand(pattern.replace(group[0], choice)));
+}
+
+/** Reads a parameter from the front of `text`, and gives its value and how much it took. */
+function readParameter(token: string, text: string): [value: string, length: number] | undefined {
+  if (token === "LINE") return [text, text.length];
+  if (token === "INTERFACE") {
+    const typed = /^[a-z-]+ *\d\S*/i.exec(text)?.[0] ?? "";
+    const name = expandInterface(typed.replace(/ +/, ""));
+    return name ? [name, typed.length] : undefined;
+  }
+  const word = text.split(" ", 1)[0] ?? "";
+  if (token === "WORD") return [word, word.length];
+  if (token === "A.B.C.D") return isIPv4(word) ? [word, word.length] : undefined;
+  const [least = 0, most = 0] = token.slice(1, -1).split("-").map(Number);
+  const fits = /^\d+$/.test(word) && Number(word) >= least && Number(word) <= most;
+  return fits ? [String(Number(word)), word.length] : undefined;
+}
+
+/**
+ * The commands of one mode. A pattern holds keywords, which may be abbreviated, and the parameters
+ * `WORD`, `LINE`, `INTERFACE`, `A.B.C.D` and `<1-99>`.
+ */
+export class Grammar<Action> {
+  readonly #root: Node<Action> = { next: new Map() };
+
+  constructor(commands: Readonly<Record<string, Action>>) {
+    for (const [pattern, action] of Object.entries(commands)) {
+      for (const tokens of expand(pattern)) {
+        let node = this.#root;
+        for (const token of tokens) {
+          const child = node.next.get(token) ?? { next: new Map() };
+          node.next.set(token, child);
+          node = child;
+        }
+        node.action = action;
+      }
+    }
+  }
+
+  parse(line: string): Parse<Action> {
+    const walk = this.#walk(line);
+    if (walk.outcome !== "reached") return walk;
+    if (walk.node.action === undefined) return { outcome: "incomplete" };
+    const negated = walk.words[0] === "no";
+    const input = { words: walk.words.slice(negated ? 1 : 0), values: walk.values, negated };
+    return { outcome: "match", action: walk.node.action, input };
+  }
+
+  /** The keywords that the last word of `line` could become. */
+  completions(line: string): string[] {
+    const start = line.lastIndexOf(" ") + 1;
+    const walk = this.#walk(line.slice(0, start));
+    return walk.outcome === "reached" ? keywordsOf(walk.node, line.slice(start)).sort() : [];
+  }
+
+  /** What `?` prints after `line`. */
+  help(line: string): string | undefined {
+    if (/\S$/.test(line)) return this.completions(line).join("  ") || undefined;
+    const walk = this.#walk(line);
+    if (walk.outcome !== "reached") return undefined;
+    const tokens = [...walk.node.next.keys()]
+      .flatMap((token) => (token === "INTERFACE" ? interfaceKinds : token))
+      .sort();
+    const width = Math.max(...tokens.map((token) => token.length));
+    const lines = tokens.map((token) => `  ${token.padEnd(width)}  ${describe(token)}`.trimEnd());
+    return [...lines, ...(walk.node.action === undefined ? [] : ["  <cr>"])].join("\n");
+  }
+
+  #walk(line: string): Walk<Action> {
+    const words: string[] = [];
+    const values: string[] = [];
+    let node = this.#root;
+    for (let rest = line.trim(); rest !== ""; ) {
+      const word = rest.split(" ", 1)[0] ?? "";
+      const keywords = keywordsOf(node, word);
+      const keyword = keywords.length === 1 ? keywords[0] : keywords.find((known) => known === word.toLowerCase());
+      if (!keyword && keywords.length > 1) return { outcome: "ambiguous" };
+      const tokens = keyword ? [keyword] : [...node.next.keys()].filter(isParameter);
+      const [step] = tokens.flatMap((token) => {
+        const read = keyword ? ([keyword, word.length] as const) : readParameter(token, rest);
+        const next = node.next.get(token);
+        return read && next ? [{ next, value: read[0], length: read[1] }] : [];
+      });
+      if (!step)
+        return { outcome: "invalid", column: line.trimEnd().length - rest.length + matchedLetters(node, word) };
+      words.push(step.value);
+      if (!keyword) values.push(step.value);
+      node = step.next;
+      rest = rest.slice(step.length).trimStart();
+    }
+    return { outcome: "reached", node, words, values };
+  }
+}
+
+function keywordsOf(node: Node<unknown>, start: string): string[] {
+  const typed = start.toLowerCase();
+  return [...node.next.keys()].filter((token) => !isParameter(token) && token.startsWith(typed));
+}
+
+/** The marker points at the first letter that fits no keyword. */
+function matchedLetters(node: Node<unknown>, word: string): number {
+  let length = 0;
+  while (length < word.length && keywordsOf(node, word.slice(0, length + 1)).length > 0) length += 1;
+  return length;
+}

@@ -1,0 +1,89 @@
+import { compareInterfaces } from "./interface-names.ts";
+
+/** The order in which IOS prints lines. It only places new lines: those that were loaded stay where they are. */
+export type Order = readonly RegExp[];
+
+export const globalOrder: Order = [
+  /^version /,
+  /^(no )?service /,
+  /^hostname /,
+  /^enable /,
+  /^username /,
+  /^(no )?aaa /,
+  /^clock /,
+  /^vtp /,
+  /^(no )?ip routing/,
+  /^ip multicast-routing/,
+  /^(no )?ip (domain|name-server|igmp)/,
+  /^crypto /,
+  /^archive/,
+  /^(no )?spanning-tree /,
+  /^vlan \d/,
+  /^(no )?(lldp|cdp) /,
+  /^interface /,
+  /^router /,
+  /^(no )?ip (default-gateway|forward-protocol|http)/,
+  /^(no )?ip pim /,
+  /^ip (route|ssh) /,
+  /^ip access-list standard /,
+  /^ip access-list extended /,
+  /^(no )?logging /,
+  /^access-list /,
+  /^snmp-server /,
+  /^banner /,
+  /^(prompt|alias) /,
+  /^line /,
+  /^ntp /,
+  /^end$/,
+];
+
+export const interfaceOrder: Order = [
+  /^description /,
+  /^switchport access /,
+  /^switchport trunk /,
+  /^(no )?switchport/,
+  /^(ip )?vrf /,
+  /^ip address .* secondary$/,
+  /^(no )?ip address/,
+  /^ip (access-group|helper-address) /,
+  /^no ip (redirects|unreachables|proxy-arp)/,
+  /^ip pim /,
+  /^ip multicast /,
+  /^ip igmp /,
+  /^ip ospf /,
+  /^shutdown/,
+  /^(no )?(speed|duplex|negotiation)/,
+  /^(no )?(cdp|mop) /,
+  /^channel-group /,
+  /^spanning-tree /,
+];
+
+const natural = new Intl.Collator("en", { numeric: true });
+
+function compareAlike(one: string, other: string): number {
+  const [kind, name = ""] = one.split(" ");
+  if (kind === "interface") return compareInterfaces(name, other.split(" ")[1] ?? "");
+  return /^(vlan|access-list|ip access-list) /.test(one) ? natural.compare(one, other) : 0;
+}
+
+/** Where `text` belongs among `lines`. */
+export function placeOf(text: string, lines: readonly string[], order: Order): number {
+  const rankOf = (line: string): number => order.findIndex((pattern) => pattern.test(line));
+  const rank = rankOf(text);
+  if (rank < 0) return lines.includes("end") ? lines.indexOf("end") : lines.length;
+  const ranks = lines.map(rankOf);
+  if (ranks.includes(rank)) {
+    const next = lines.findIndex((line, index) => ranks[index] === rank && compareAlike(line, text) > 0);
+    return next >= 0 ? next : ranks.lastIndexOf(rank) + 1;
+  }
+  // Releases differ in order, so one early line of a later rank must not draw this one to the top.
+  const nearest = Math.min(...new Set(ranks.filter((other) => other > rank)));
+  return Number.isFinite(nearest) ? ranks.lastIndexOf(nearest) - runLength(ranks, nearest) + 1 : lines.length;
+}
+
+/** The length of the last run of lines of one rank, counting the unranked lines within it. */
+function runLength(ranks: readonly number[], rank: number): number {
+  const last = ranks.lastIndexOf(rank);
+  const before = ranks.findLastIndex((other, index) => index < last && other >= 0 && other !== rank);
+  return last - ranks.indexOf(rank, before + 1) + 1;
+}

@@ -1,0 +1,55 @@
+/** A whole command without its indentation, or an expression to search it with. */
+export type LinePattern = string | RegExp;
+
+/** Commands are counted from 1, over all connections, from when the faults were set. Empty lines do not count. */
+export interface Faults {
+  /** Drop the connection in place of running this command. */
+  readonly dropAt?: number | LinePattern;
+  /** Run this command, then drop the connection without an answer. */
+  readonly dropAfter?: number | LinePattern;
+  /** Keep the connection open at this command, but never run it or answer again. */
+  readonly hangAt?: number | LinePattern;
+  /** Answer this command with `% Invalid input`. */
+  readonly reject?: number | LinePattern;
+  /** Accept this command in silence, and do nothing. */
+  readonly ignore?: number | LinePattern;
+  /** Refuse new logins. Open sessions go on. */
+  readonly refuseLogins?: boolean;
+  /** Fail every save, or this many, with `Device or resource busy`. */
+  readonly busyNvram?: boolean | number;
+}
+
+const commandFaults = ["dropAt", "dropAfter", "hangAt", "reject", "ignore"] as const;
+
+export type CommandFault = (typeof commandFaults)[number];
+
+export class FaultPlan {
+  readonly #faults: Faults;
+  #commands = 0;
+  #saves = 0;
+
+  constructor(faults: Faults = {}) {
+    this.#faults = faults;
+  }
+
+  get refusesLogins(): boolean {
+    return this.#faults.refuseLogins === true;
+  }
+
+  /** Counts a command, and says what is to go wrong with it. */
+  onCommand(command: string): CommandFault | undefined {
+    this.#commands += 1;
+    return commandFaults.find((fault) => {
+      const trigger = this.#faults[fault];
+      if (trigger instanceof RegExp) return command.search(trigger) >= 0;
+      return typeof trigger === "string" ? trigger.trim() === command : trigger === this.#commands;
+    });
+  }
+
+  /** Counts a save, and says whether it fails. */
+  onSave(): boolean {
+    const { busyNvram = false } = this.#faults;
+    this.#saves += 1;
+    return typeof busyNvram === "number" ? this.#saves <= busyNvram : busyNvram;
+  }
+}

@@ -1,0 +1,95 @@
+import type { Dialog } from "./commands/context.ts";
+import { Device } from "./device.ts";
+import { FaultPlan, type Faults } from "./faults.ts";
+import type { ForwardingRule } from "./multicast/router.ts";
+import type { Listener, Sender } from "./multicast/traffic.ts";
+import type { EmulatorOptions } from "./options.ts";
+import { Shell } from "./shell.ts";
+import { listen, type SshServer } from "./ssh/server.ts";
+
+export { type Licence, licences, type ProfileName, profiles } from "./profiles.ts";
+export { type Quirk, quirks } from "./quirks.ts";
+export { generateHostKey } from "./ssh/host-key.ts";
+export type { EmulatorOptions, Faults, ForwardingRule, Listener, Sender };
+
+export interface Emulator extends SshServer {
+  /** The last 10,000 commands that came over SSH, with secrets masked. */
+  readonly commands: readonly string[];
+  runningConfig(): string;
+  startupConfig(): string;
+  /** Runs commands at the console, where no fault applies and nothing is logged. Resolves to their output. */
+  run(...commands: string[]): Promise<string>;
+  /** The same in configuration mode. Rejects if the switch refuses a line. */
+  configure(...lines: string[]): Promise<void>;
+  join(listener: Listener): void;
+  leave(listener: Listener): void;
+  send(sender: Sender): void;
+  silence(sender: Sender): void;
+  forwarding(): ForwardingRule[];
+  /** Replaces the faults, and counts commands from 1 again. With none, the switch is healthy. */
+  inject(faults?: Faults): void;
+  revertPending(): boolean;
+  /** Lets a pending revert timer run out now. Returns whether there was one. */
+  fireRevertTimer(): boolean;
+}
+
+const refusal = /^(% ?(?!Access VLAN|Warning)|Bad mask|Command |Not a valid|Invalid |Must delete|VTP VLAN)/m;
+
+/** The console takes each question's default, and waits for nothing. */
+function openConsole(device: Device): (line: string) => Promise<string> {
+  let printed = "";
+  const dialog: Dialog = {
+    print: (text) => {
+      printed += text;
+    },
+    ask: async () => "",
+    pause: async () => {},
+  };
+  const shell = new Shell(device, dialog, 15);
+  return async (line) => {
+    printed = "";
+    const output = await shell.execute(line);
+    return printed + output;
+  };
+}
+
+/** Starts a Cisco Catalyst behind a real SSH server. */
+export async function startEmulator(options: EmulatorOptions): Promise<Emulator> {
+  const device = new Device(options);
+  const { traffic } = device;
+  const server = await listen(device);
+  return {
+    ...server,
+    commands: device.commands,
+    runningConfig: () => device.config.running(),
+    startupConfig: () => device.startup,
+    async run(...commands): Promise<string> {
+      const execute = openConsole(device);
+      const outputs: string[] = [];
+      for (const command of commands) outputs.push(await execute(command));
+      return outputs.filter(Boolean).join("\n");
+    },
+    async configure(...lines): Promise<void> {
+      const execute = openConsole(device);
+      for (const line of ["configure terminal", ...lines]) {
+        const output = await execute(line);
+        if (refusal.test(output))
+          throw new Error(`The switch refused "${line}": ${output.replace(/^ *\^/, "").trim()}`);
+      }
+    },
+    join: (listener) => device.change(() => traffic.join(listener)),
+    leave: (listener) => device.change(() => traffic.leave(listener)),
+    send: (sender) => device.change(() => traffic.send(sender, (flow) => device.router.outgoing(flow).length > 0)),
+    silence: (sender) => device.change(() => traffic.silence(sender)),
+    forwarding: () => device.router.forwarding(),
+    inject(faults): void {
+      device.faults = new FaultPlan(faults);
+    },
+    revertPending: () => device.archive.pending !== undefined,
+    fireRevertTimer: () => device.expireRevertTimer(),
+    stop(): Promise<void> {
+      device.archive.disarm();
+      return server.stop();
+    },
+  };
+}
