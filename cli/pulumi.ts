@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { $, which } from "zx";
+import { projectPath } from "../stacks/file/project.ts";
 
 /** The machine's own Pulumi, or else the launcher that came with croft. */
 export function pulumiCommand(): string[] {
@@ -18,6 +19,7 @@ export async function askPulumi(stack: string, ...words: string[]): Promise<unkn
     quiet: true,
     nothrow: true,
     env,
+    cwd: projectPath("."),
   })`${pulumiCommand()} ${words} --stack=${stack} --non-interactive`;
   if (!run.ok)
     throw new Error(`"pulumi ${words.slice(0, 2).join(" ")}" failed for stack ${stack}: ${run.stderr.trim()}`);

@@ -29,5 +29,5 @@ export async function site(): Promise<Record<string, unknown>> {
   // A site of switches alone needs no Docker.
   if (Object.keys(config).some((key) => key !== "croft:switches" && key !== "croft:docker"))
     await runContainers(config);
-  return {};
+  return { switches: {} };
 }
