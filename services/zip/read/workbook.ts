@@ -1,0 +1,29 @@
+import { type CellObject, read, SSF, type WorkBook } from "@e965/xlsx";
+
+function cellText(cell: CellObject | undefined, date1904: boolean): string {
+  if (cell?.t === "e") return cell.w ?? "#VALUE!";
+  if (typeof cell?.v !== "number") return String(cell?.v ?? "");
+  const format = String(cell.z ?? "");
+  // Where "Dec-11" was taken for a day of the year of saving, the format shows no year, and what it shows is right.
+  if (SSF.is_date(format)) return SSF.format(/y/i.test(format) ? "yyyy-mm-dd" : "d-mmm", cell.v, { date1904 });
+  return format.endsWith("%") ? `${Number((cell.v * 100).toPrecision(15))}%` : String(cell.v);
+}
+
+function open(bytes: Buffer): WorkBook {
+  try {
+    return read(bytes, { dense: true, cellNF: true, cellFormula: false, cellHTML: false });
+  } catch (cause) {
+    const fix = "Unpack it if it is a ZIP archive; otherwise download it again.";
+    throw new Error(`this is not a workbook that can be read (${(cause as Error).message}). ${fix}`, { cause });
+  }
+}
+
+/** Each sheet of an xlsx or xls file, as text that a CSV file could hold. */
+export function readWorkbook(bytes: Buffer): { sheetName: string; rows: string[][] }[] {
+  const book = open(bytes);
+  const date1904 = book.Workbook?.WBProps?.date1904 ?? false;
+  return book.SheetNames.map((sheetName) => {
+    const cells: (CellObject[] | undefined)[] = book.Sheets[sheetName]?.["!data"] ?? [];
+    return { sheetName, rows: Array.from(cells, (row) => Array.from(row ?? [], (cell) => cellText(cell, date1904))) };
+  });
+}
