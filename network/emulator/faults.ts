@@ -13,8 +13,8 @@ export interface Faults {
   readonly reject?: number | LinePattern;
   /** Accept this command in silence, and do nothing. */
   readonly ignore?: number | LinePattern;
-  /** Refuse new logins. Open sessions go on. */
-  readonly refuseLogins?: boolean;
+  /** Refuse new logins, or those after this many. Open sessions go on. */
+  readonly refuseLogins?: boolean | number;
   /** Fail every save, or this many, with `Device or resource busy`. */
   readonly busyNvram?: boolean | number;
 }
@@ -26,14 +26,18 @@ export type CommandFault = (typeof commandFaults)[number];
 export class FaultPlan {
   readonly #faults: Faults;
   #commands = 0;
+  #logins = 0;
   #saves = 0;
 
   constructor(faults: Faults = {}) {
     this.#faults = faults;
   }
 
-  get refusesLogins(): boolean {
-    return this.#faults.refuseLogins === true;
+  /** Counts a login with the right credentials, and says whether it is refused all the same. */
+  onLogin(): boolean {
+    const { refuseLogins = false } = this.#faults;
+    this.#logins += 1;
+    return typeof refuseLogins === "number" ? this.#logins > refuseLogins : refuseLogins;
   }
 
   /** Counts a command, and says what is to go wrong with it. */

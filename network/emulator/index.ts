@@ -1,7 +1,7 @@
 import type { Dialog } from "./commands/context.ts";
 import { Device } from "./device.ts";
 import { FaultPlan, type Faults } from "./faults.ts";
-import type { ForwardingRule } from "./multicast/router.ts";
+import { type DataPlane, dataPlaneOf } from "./multicast/data-plane.ts";
 import type { Listener, Sender } from "./multicast/traffic.ts";
 import type { EmulatorOptions } from "./options.ts";
 import { Shell } from "./shell.ts";
@@ -10,7 +10,7 @@ import { listen, type SshServer } from "./ssh/server.ts";
 export { type Licence, licences, type ProfileName, profiles } from "./profiles.ts";
 export { type Quirk, quirks } from "./quirks.ts";
 export { generateHostKey } from "./ssh/host-key.ts";
-export type { EmulatorOptions, Faults, ForwardingRule, Listener, Sender };
+export type { DataPlane, EmulatorOptions, Faults, Listener, Sender };
 
 export interface Emulator extends SshServer {
   /** The last 10,000 commands that came over SSH, with secrets masked. */
@@ -25,7 +25,7 @@ export interface Emulator extends SshServer {
   leave(listener: Listener): void;
   send(sender: Sender): void;
   silence(sender: Sender): void;
-  forwarding(): ForwardingRule[];
+  dataPlane(): DataPlane;
   /** Replaces the faults, and counts commands from 1 again. With none, the switch is healthy. */
   inject(faults?: Faults): void;
   revertPending(): boolean;
@@ -81,7 +81,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<Emulator>
     leave: (listener) => device.change(() => traffic.leave(listener)),
     send: (sender) => device.change(() => traffic.send(sender, (flow) => device.router.outgoing(flow).length > 0)),
     silence: (sender) => device.change(() => traffic.silence(sender)),
-    forwarding: () => device.router.forwarding(),
+    dataPlane: () => dataPlaneOf(device.router),
     inject(faults): void {
       device.faults = new FaultPlan(faults);
     },

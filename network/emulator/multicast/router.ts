@@ -13,14 +13,6 @@ export interface Membership extends Member {
   readonly kind: "host" | "local" | "static";
 }
 
-/** Where packets to a group go when they come from a subnet of one interface. */
-export interface ForwardingRule {
-  readonly group: string;
-  readonly incoming: string;
-  readonly sources: string;
-  readonly outgoing: readonly string[];
-}
-
 export interface RendezvousPoint {
   readonly address: string;
   readonly list: string | undefined;
@@ -29,6 +21,7 @@ export interface RendezvousPoint {
 
 /** What a lone multicast router does with this traffic under this configuration. It has no PIM neighbours. */
 export class Router {
+  readonly routesUnicast: boolean;
   readonly enabled: boolean;
   readonly denseFallback: boolean;
   readonly interfaces: readonly Interface[];
@@ -47,8 +40,9 @@ export class Router {
     // Routers print no `ip routing`, as it is their default. They have no layer-2 ports either.
     const isRouter =
       !root.find("no ip routing") && !interfaces.some(({ layer2, name }) => layer2 || /^Vlan/.test(name));
-    const routes = isRouter || root.find("ip routing") !== undefined;
-    this.enabled = licence !== "none" && routes && root.find(/^ip multicast-routing( distributed)?$/) !== undefined;
+    this.routesUnicast = isRouter || root.find("ip routing") !== undefined;
+    this.enabled =
+      licence !== "none" && this.routesUnicast && root.find(/^ip multicast-routing( distributed)?$/) !== undefined;
     this.denseFallback = !root.find("no ip pim dm-fallback");
     this.interfaces = interfaces;
     this.active = interfaces.filter(({ up, pim, vrf, addresses }) => up && pim && !vrf && addresses.length > 0);
@@ -99,28 +93,6 @@ export class Router {
         (sparse || (this.floods(from) && this.floods(via))) &&
         (!this.#stub || from.pim === "passive" || via.pim === "passive") &&
         this.#crosses(via, "out", sender.group, sender.source),
-    );
-  }
-
-  /** What to program into a data plane, so that the first packet of a sender that is still unknown gets through. */
-  forwarding(): ForwardingRule[] {
-    const groups = [...new Set(this.memberships.map(({ group }) => group))];
-    const subnets = this.active.flatMap(({ name, addresses }) => addresses.map(({ subnet }) => ({ name, subnet })));
-    return groups.flatMap((group) =>
-      subnets.flatMap(({ name, subnet }) => {
-        const known = [...this.#traffic.flows.values()].filter(
-          (flow) => flow.group === group && subnet.contains(flow.source),
-        );
-        // An extended boundary can treat a known sender differently from the rest of its subnet, so those come first.
-        const rules = [
-          ...known.map(({ source }) => [source, `${source}/32`] as const),
-          [subnet.base, `${subnet}`] as const,
-        ];
-        return rules.map(([source, sources]) => {
-          const outgoing = this.outgoing({ interface: name, group, source }).map((member) => member.interface);
-          return { group, incoming: name, sources, outgoing };
-        });
-      }),
     );
   }
 

@@ -7,7 +7,7 @@ export function authenticate(request: AuthContext, device: Device, authorizedKey
     ? ["keyboard-interactive"]
     : ["publickey", "keyboard-interactive", "password"];
   const decide = (proven: boolean): void => {
-    if (proven && request.username === username && !device.faults.refusesLogins) request.accept();
+    if (proven && request.username === username && !device.faults.onLogin()) request.accept();
     else request.reject(methods);
   };
 
@@ -19,6 +19,7 @@ export function authenticate(request: AuthContext, device: Device, authorizedKey
     const { key, blob, signature, hashAlgo } = request;
     const known = authorizedKeys.find((candidate) => candidate.getPublicSSH().equals(key.data));
     // Without a signature the client only asks whether this key would do.
-    decide(known !== undefined && (!signature || (!!blob && known.verify(blob, signature, hashAlgo) === true)));
+    if (known && !signature) request.accept();
+    else decide(!!blob && !!signature && known?.verify(blob, signature, hashAlgo) === true);
   }
 }

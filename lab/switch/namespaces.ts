@@ -1,0 +1,30 @@
+import { existsSync } from "node:fs";
+import { endProcesses } from "../processes.ts";
+import { run } from "../run.ts";
+import { hosts, namespaceOf, within } from "./hosts.ts";
+import { fill } from "./template.ts";
+
+const allNamespaces = (directory: string): string[] =>
+  [undefined, ...hosts].map((host) => namespaceOf(directory, host));
+
+/** A switch with a bridge for each routed interface, and a host on each. Nothing leads anywhere else. */
+export async function createNamespaces(directory: string): Promise<void> {
+  const doing = "Wiring the lab's switch";
+  const inSwitch = within(namespaceOf(directory));
+  for (const namespace of allNamespaces(directory)) await run(doing)`ip netns add ${namespace}`;
+  for (const host of hosts) {
+    const namespace = namespaceOf(directory, host);
+    await run(doing, { input: fill("port.ip", { ...host, namespace }) })`${inSwitch} ip -batch -`;
+    await run(doing, { input: fill("host.ip", host) })`${within(namespace)} ip -batch -`;
+  }
+  await run(doing, { input: fill("senders.nft") })`${inSwitch} nft -f -`;
+}
+
+/** Ends what runs in the lab's own namespaces, and removes them. */
+export async function removeNamespaces(directory: string): Promise<void> {
+  const ip = run("Removing the lab's switch");
+  for (const namespace of allNamespaces(directory).filter((name) => existsSync(`/run/netns/${name}`))) {
+    await endProcesses(async () => (await ip`ip netns pids ${namespace}`).match(/\d+/g)?.map(Number) ?? [], 3);
+    await ip`ip netns delete ${namespace}`;
+  }
+}
