@@ -12,9 +12,14 @@ export class CommandRejected extends Error {
   }
 }
 
-/** The session closed, fell silent or stopped at an unknown question. What became of the last command is not known. */
+/** The session closed or fell silent. What became of the last command is not known. */
 export class SessionLost extends Error {
-  override readonly name = "SessionLost";
+  override readonly name: string = "SessionLost";
+}
+
+/** croft hung up on a question that it does not know. A new session would only be asked again. */
+export class UnknownQuestion extends SessionLost {
+  override readonly name = "UnknownQuestion";
 }
 
 /** The server turned down every credential. Trying again could lock the account. */

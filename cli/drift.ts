@@ -1,0 +1,74 @@
+import type { Command } from "commander";
+import { parseStartup, type SwitchState } from "../network/ios/state.ts";
+import { type Drift, driftOf } from "../network/plan/drift.ts";
+import { outputOf } from "../network/text/transcript.ts";
+import { addExamples, exitStatus, printJson } from "./conventions.ts";
+import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "./fleet.ts";
+import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } from "./intent.ts";
+import { counted, warningLines } from "./plan-text.ts";
+import { addSavedConfigOption, parseFile, readSavedState, type SavedConfigOptions } from "./saved-config.ts";
+import { formatTable } from "./table.ts";
+
+interface Options extends IntentOptions, SavedConfigOptions, FleetOptions {
+  readonly startupConfig?: string;
+}
+
+interface Drifted {
+  readonly name: string;
+  readonly drift: readonly Drift[];
+  readonly warnings?: readonly string[];
+}
+
+export function define(command: Command): void {
+  addSavedConfigOption(addIntentOptions(command));
+  command.option("--startup-config <file>", "With --running-config: saved `show startup-config` output to compare");
+  addFleetOptions(command);
+  addExamples(command, "croft drift --stack home", "croft drift -f switches.yaml --running-config core.cfg --json");
+  command.action(async (options: Options) => {
+    const loaded = await loadIntent(options, { secrets: options.runningConfig === undefined });
+    const saved = savedState(options, loaded);
+    const outcomes = await runFleet(loaded, options, async (intent) => {
+      const { drift, unsaved, warnings } = saved
+        ? driftOf(intent, saved)
+        : await (await import("../network/apply/inspect.ts")).driftSwitch(intent);
+      return { drift: [...drift, ...unsaved], warnings };
+    });
+    const { stack } = options;
+    const site = stack === undefined || saved || options.switch !== undefined ? {} : await containersOf(stack);
+    const all = [...succeeded(outcomes).map(({ name, result }) => ({ name, ...result })), ...(site.containers ?? [])];
+    if (all.some(({ drift }) => drift.length > 0)) failCheck();
+
+    if (options.json) printJson({ ...fleetJson(outcomes, (result) => result), ...site });
+    else if (all.length > 0) console.log(all.map(formatDrift).join("\n"));
+    else if (!process.exitCode) console.log("The stack has no switches and no containers.");
+  });
+}
+
+function savedState(options: Options, loaded: LoadedIntent): SwitchState | undefined {
+  const state = readSavedState(options, loaded);
+  if (options.startupConfig === undefined) return state;
+  if (state === undefined) throw new Error("--startup-config needs --running-config, to be compared with.");
+  const startup = parseFile(options.startupConfig, (text) => parseStartup(outputOf(text, "show startup-config")));
+  return { ...state, startup };
+}
+
+/** An engine that cannot be reached must not hide what was found on the switches. */
+async function containersOf(stack: string): Promise<{ containers?: Drifted[]; error?: string }> {
+  try {
+    const { containerDrift } = await import("./container-drift.ts");
+    return { containers: await containerDrift(stack) };
+  } catch (cause) {
+    const error = `The containers were not checked. ${(cause as Error).message}`;
+    console.error(error);
+    process.exitCode = exitStatus.error;
+    return { error };
+  }
+}
+
+function formatDrift({ name, drift, warnings = [] }: Drifted): string {
+  const rows = drift.map(({ where, expected, actual }) => [where, expected ?? "(none)", actual ?? "(none)"]);
+  const table = formatTable(["WHERE", "EXPECTED", "ACTUAL"], rows).replace(/^/gm, "  ");
+  const finding =
+    drift.length === 0 ? `${name}: no drift.` : `${name}: ${counted(drift.length, "difference")}\n${table}`;
+  return [finding, ...warningLines(warnings)].join("\n");
+}

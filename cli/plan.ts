@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import { planFor } from "../network/plan/plan.ts";
+import { addExamples, printJson } from "./conventions.ts";
+import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFleet, succeeded } from "./fleet.ts";
+import { addIntentOptions, type IntentOptions, loadIntent } from "./intent.ts";
+import { formatPlan } from "./plan-text.ts";
+import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "./saved-config.ts";
+
+export function define(command: Command): void {
+  addFleetOptions(addSavedConfigOption(addIntentOptions(command)));
+  addExamples(command, "croft plan --stack home", "croft plan -f switches.yaml --running-config core.cfg --json");
+  command.action(async (options: IntentOptions & SavedConfigOptions & FleetOptions) => {
+    const loaded = requireSwitches(await loadIntent(options, { secrets: options.runningConfig === undefined }));
+    const saved = readSavedState(options, loaded);
+    const outcomes = await runFleet(loaded, options, async (intent) =>
+      saved ? planFor(intent, saved) : (await import("../network/apply/inspect.ts")).planSwitch(intent),
+    );
+    if (options.json)
+      printJson(fleetJson(outcomes, ({ commands, rollback, warnings }) => ({ commands, rollback, warnings })));
+    else for (const { name, result } of succeeded(outcomes)) console.log(formatPlan(name, result));
+  });
+}

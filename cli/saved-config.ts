@@ -1,0 +1,30 @@
+import type { Command } from "commander";
+import { parseSavedState, type SwitchState } from "../network/ios/state.ts";
+import { nameOf, readText } from "../network/text/decode.ts";
+import { onlySwitch } from "./fleet.ts";
+import type { LoadedIntent } from "./intent.ts";
+
+export interface SavedConfigOptions {
+  readonly runningConfig?: string;
+}
+
+export function addSavedConfigOption(command: Command): Command {
+  return command.option("--running-config <file>", "Read saved `show running-config` output, with no connection");
+}
+
+/** Parses a file, and names it in any error. */
+export function parseFile<Parsed>(file: string, parse: (text: string) => Parsed): Parsed {
+  const text = readText(file);
+  try {
+    return parse(text);
+  } catch (error) {
+    throw new Error(`${nameOf(file)}: ${(error as Error).message}`, { cause: error });
+  }
+}
+
+/** The state in `--running-config`, if that was given. */
+export function readSavedState({ runningConfig }: SavedConfigOptions, loaded: LoadedIntent): SwitchState | undefined {
+  if (runningConfig === undefined) return undefined;
+  onlySwitch(loaded, "--running-config");
+  return parseFile(runningConfig, parseSavedState);
+}

@@ -1,0 +1,69 @@
+import type { Recovery } from "./recover.ts";
+
+/**
+ * - `unchanged`: no line was sent.
+ * - `restored`: the earlier state was put back, and read back.
+ * - `reverting`: croft could not put it back, and the switch's timer will.
+ * - `unknown`: someone has to look.
+ */
+export type EndState = "unchanged" | "restored" | "reverting" | "unknown";
+
+/** How far a transaction got. */
+export interface Progress {
+  /** `unsure` while the answer to arming or confirming is outstanding, and if it never came. */
+  timer: "none" | "armed" | "unsure";
+  pushed: boolean;
+  readonly minutes: number;
+  readonly backup: string;
+}
+
+/** A transaction failed. The message gives the cause, and then the state that the switch is in. */
+export class ApplyError extends Error {
+  override readonly name = "ApplyError";
+  readonly state: EndState;
+  readonly backup: string;
+  /** Commands that restore the earlier state, if it is not known to be restored. */
+  readonly rollback: string[];
+
+  constructor(cause: Error, progress: Progress, recovery: Recovery | Error, rollback: string[]) {
+    const remaining = !progress.pushed ? [] : recovery instanceof Error ? rollback : recovery.remaining;
+    const [state, account] = describe(progress, recovery, remaining);
+    super(`${cause.message} ${account}`, { cause });
+    this.state = state;
+    this.backup = progress.backup;
+    this.rollback = remaining;
+  }
+}
+
+function describe(progress: Progress, recovery: Recovery | Error, remaining: string[]): [EndState, string] {
+  const { timer, pushed, minutes, backup } = progress;
+  const within = `within ${minutes} minute${minutes === 1 ? "" : "s"}`;
+  const stuck = recovery instanceof Error;
+  const timerRuns = stuck ? timer !== "none" : recovery.timerRuns;
+  if (remaining.length === 0) {
+    const notes = [
+      pushed ? "The switch was rolled back, and is as it was before. Nothing was saved." : "Nothing was changed.",
+      !stuck && recovery.reverted && "That took a revert, which also undoes what others changed in the last moments.",
+      timerRuns &&
+        `A revert timer may still be running, and would undo any change made ${within}: "configure confirm" stops it.`,
+    ];
+    return [pushed ? "restored" : "unchanged", notes.filter(Boolean).join(" ")];
+  }
+  const failure = stuck ? `croft could not roll back: ${recovery.message}` : "The rollback did not take.";
+  if (timerRuns && timer === "armed") {
+    const vlans = remaining.some((line) => /^(?:no )?vlan /.test(line))
+      ? " A revert may leave VLANs as they are now."
+      : "";
+    const outlook = `The change was neither confirmed nor saved, so the switch reverts by itself ${within}.${vlans}`;
+    return ["reverting", `${failure} ${outlook} The earlier configuration is in ${backup}.`];
+  }
+  const outlook =
+    timerRuns && timer === "unsure"
+      ? `The switch holds the whole change, unsaved, and reverts ${within} unless the confirmation reached it.`
+      : "The switch may hold part of the change. Nothing was saved.";
+  const commands = remaining.map((line) => `  ${line}`).join("\n");
+  return [
+    "unknown",
+    `${failure} ${outlook} The earlier configuration is in ${backup}. To go back to it, enter:\n${commands}`,
+  ];
+}

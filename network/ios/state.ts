@@ -1,0 +1,42 @@
+import { argumentsOf, outputOf, splitTranscript } from "../text/transcript.ts";
+import { type Config, parseConfig } from "./config.ts";
+import { parseVersion, type Version } from "./version.ts";
+import { parseVlans, type Vlans, vlansIn } from "./vlans.ts";
+
+/** What is known of a switch. A saved file may hold only the running configuration. */
+export interface SwitchState {
+  readonly running: Config;
+  /** Null where the switch has never been saved. */
+  readonly startup?: Config | null;
+  readonly version?: Version;
+  readonly vlans?: Vlans;
+}
+
+/** Reads `show startup-config`. */
+export function parseStartup(text: string): Config | null {
+  const absent =
+    /^\W*(?:startup-config is not present|Non-volatile configuration memory (?:invalid|is not)|No valid config)/;
+  return absent.test(text) ? null : parseConfig(text);
+}
+
+/** Reads a saved `show running-config`. If the file is a session, the other commands that croft uses count too. */
+export function parseSavedState(text: string): SwitchState {
+  const exchanges = splitTranscript(text);
+  const whole = (command: string): string | undefined =>
+    exchanges.findLast((exchange) => argumentsOf(exchange.command, command)?.length === 0)?.output;
+  const read = <Parsed>(command: string, parse: (output: string) => Parsed): Parsed | undefined => {
+    const output = whole(command);
+    return output === undefined ? undefined : parse(output);
+  };
+  const filtered = exchanges.find(({ command }) => argumentsOf(command, "show running-config")?.includes("|"));
+  if (filtered !== undefined && whole("show running-config") === undefined) {
+    throw new Error(`"${filtered.command}" shows only part of the configuration. Save all of "show running-config".`);
+  }
+  const running = parseConfig(whole("show running-config") ?? outputOf(text, "show running-config"));
+  return {
+    running,
+    startup: read("show startup-config", parseStartup),
+    version: read("show version", parseVersion),
+    vlans: read("show vlan brief", parseVlans) ?? vlansIn(running),
+  };
+}

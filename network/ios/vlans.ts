@@ -1,0 +1,29 @@
+import type { Config } from "./config.ts";
+
+/** Each VLAN that exists, with its name if it was given one. */
+export type Vlans = ReadonlyMap<number, string | undefined>;
+
+/** Reads `show vlan brief`. */
+export function parseVlans(text: string): Vlans {
+  const rows = [...text.matchAll(/^(\d{1,4}) +(\S.*?) +(?:active|suspended|(?:act|sus)\/\w+)(?: |\r?$)/gm)];
+  if (!/^ *VLAN +Name +Status/m.test(text) || rows.length === 0) {
+    throw new Error('This is not the output of "show vlan brief".');
+  }
+  return new Map(
+    rows.map(([, id = "", name]) => [Number(id), name === `VLAN${id.padStart(4, "0")}` ? undefined : name]),
+  );
+}
+
+/** Undefined for a VTP server or client, which keeps its VLANs in vlan.dat and leaves them out of its configuration. */
+export function vlansIn({ stanzas }: Config): Vlans | undefined {
+  const vlans = new Map<number, string | undefined>();
+  for (const [head, lines] of stanzas) {
+    const name = lines.find((line) => line.startsWith("name "))?.slice("name ".length);
+    for (const range of /^vlan ([\d,-]+)$/.exec(head)?.[1]?.split(",") ?? []) {
+      const [first = 0, last = first] = range.split("-").map(Number);
+      for (let id = first; id <= Math.min(last, 4094); id++) vlans.set(id, name ?? vlans.get(id));
+    }
+  }
+  const transparent = stanzas.has("vtp mode transparent") || stanzas.has("vtp mode off");
+  return transparent || [...vlans.keys()].some((id) => id <= 1005) ? vlans.set(1, undefined) : undefined;
+}

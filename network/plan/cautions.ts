@@ -1,0 +1,63 @@
+import { type SwitchIntent, ssdpGroup } from "../intent/schema.ts";
+import { interfaceIn } from "../ios/config.ts";
+import { vlanOf } from "../ios/interface-name.ts";
+import { platformOf } from "../ios/platform.ts";
+import type { SwitchState } from "../ios/state.ts";
+import { type Change, subjectOf } from "./settings.ts";
+
+/** What a person should know before applying, though none of it is reason to refuse. */
+export function* cautionsFor(changes: readonly Change[], intent: SwitchIntent, state: SwitchState): Generator<string> {
+  yield* aboutVlans(intent, state);
+  for (const change of changes) if (change.kind === "pim") yield* aboutPim(change, state);
+  const { upnp } = intent;
+  if (upnp === undefined) return;
+
+  const names = new Set([...upnp.servers.map((server) => server.interface), ...upnp.clients]);
+  for (const name of upnp.boundary ? [] : names) {
+    const acl = interfaceIn(state.running, name)?.boundary;
+    const going = changes.some((change) => change.kind === "boundary" && subjectOf(change) === name);
+    if (acl !== undefined && !going) {
+      yield `${name} has a multicast boundary that the intent does not ask for. It stays, and ACL ${acl} must permit ${ssdpGroup}.`;
+    }
+  }
+  for (const { group, incoming = "", outgoing } of upnp.boundary ? intent.expect : []) {
+    const crossed = [incoming, ...outgoing].find((name) => names.has(name));
+    if (group !== ssdpGroup && crossed) yield `The boundary on ${crossed} stops ${group}, which "expect" asks for.`;
+  }
+
+  if (!changes.some(({ kind }) => kind === "pim")) return;
+  const { catalyst9000, licence } = platformOf(state);
+  if (catalyst9000 && upnp.mode !== "sparse" && upnp.rp === undefined) {
+    yield 'A Catalyst 9000 may not support dense-mode flooding. If "croft verify" fails, set "upnp.mode" to sparse and "upnp.rp" to one of the switch\'s own addresses.';
+  }
+  if (licence === "ipbase" || licence === "network-essentials") {
+    yield `The ${licence} licence may offer only PIM stub routing. If the switch rejects a line, croft rolls back.`;
+  }
+}
+
+function* aboutVlans({ vlans, upnp }: SwitchIntent, state: SwitchState): Generator<string> {
+  if (state.vlans === undefined) {
+    if (vlans.length === 0) return;
+    yield 'This configuration does not list its VLANs, so croft takes a VLAN to exist if its SVI does. Save "show vlan brief" in the same session to be sure.';
+    return;
+  }
+  for (const name of new Set([...(upnp?.servers.map((server) => server.interface) ?? []), ...(upnp?.clients ?? [])])) {
+    const id = vlanOf(name);
+    if (id === undefined || state.vlans.has(id) || vlans.some((vlan) => vlan.id === id)) continue;
+    yield `VLAN ${id} does not exist, so ${name} stays down. List it under "vlans" to create it.`;
+  }
+}
+
+function* aboutPim(change: Change, { running }: SwitchState): Generator<string> {
+  const name = subjectOf(change);
+  const { before, after } = change;
+  const lines = interfaceIn(running, name)?.lines ?? [];
+  if (after === null && vlanOf(name) !== undefined) {
+    yield `Without PIM, ${name} sends no IGMP queries. If it was the VLAN's only querier, add "ip igmp snooping querier".`;
+  }
+  if (after !== "ip pim passive") return;
+  if (before !== null) yield `${name} goes from "${before}" to passive, which drops any PIM neighbours that it has.`;
+  if (lines.some((line) => /^(?:standby|vrrp|glbp) /.test(line))) {
+    yield `${name} shares its VLAN with another router. If both are passive, both forward, and hosts get each packet twice.`;
+  }
+}

@@ -1,0 +1,112 @@
+import type { Problem } from "../intent/error.ts";
+import type { SwitchIntent } from "../intent/schema.ts";
+import { fromCidr, holdsHost, subnetOf } from "../intent/subnet.ts";
+import { interfaceIn } from "../ios/config.ts";
+import { vlanOf } from "../ios/interface-name.ts";
+import { platformOf } from "../ios/platform.ts";
+import type { SwitchState } from "../ios/state.ts";
+
+export interface Drift {
+  readonly where: string;
+  readonly expected: string | null;
+  readonly actual: string | null;
+}
+
+/** Something that croft will not change, and without which the intent cannot work. `croft drift` reports it as drift. */
+export interface Obstacle extends Problem {
+  readonly drift?: Drift;
+}
+
+export function obstaclesTo(intent: SwitchIntent, state: SwitchState): Obstacle[] {
+  const { upnp } = intent;
+  if (upnp === undefined) return [];
+  const paths = new Map<string, Problem["path"]>();
+  for (const [at, name] of upnp.clients.entries()) paths.set(name, ["upnp", "clients", at]);
+  for (const [at, server] of upnp.servers.entries()) paths.set(server.interface, ["upnp", "servers", at, "interface"]);
+  return [
+    ...inPlatform(state),
+    ...[...paths].flatMap(([name, path]) => [...inInterface(name, path, intent, state)]),
+    ...strayServers(intent, state),
+  ];
+}
+
+function* inPlatform(state: SwitchState): Generator<Obstacle> {
+  const { licence, routesByDefault } = platformOf(state);
+  const { stanzas } = state.running;
+  if (licence === "lanbase" || licence === "lanlite") {
+    yield {
+      path: ["upnp"],
+      what: `The switch's licence is LAN ${licence === "lanbase" ? "Base" : "Lite"}, which has no multicast routing`,
+      fix: "Move it to IP Base or IP Services, or route these VLANs on another switch.",
+      drift: { where: "licence", expected: "ipbase or better", actual: licence },
+    };
+  }
+  if (stanzas.has("no ip routing") || !(routesByDefault || stanzas.has("ip routing"))) {
+    yield {
+      path: ["upnp"],
+      what: 'The switch has no "ip routing"',
+      fix: 'Turn it on yourself, after adding a default route: it makes the switch ignore "ip default-gateway", which can cut off your access.',
+      drift: { where: "global", expected: "ip routing", actual: null },
+    };
+  }
+}
+
+function* inInterface(
+  name: string,
+  path: Problem["path"],
+  intent: SwitchIntent,
+  state: SwitchState,
+): Generator<Obstacle> {
+  const found = interfaceIn(state.running, name);
+  const id = vlanOf(name);
+  const declared = intent.vlans.find((vlan) => vlan.id === id);
+  const orRemove = `or remove it from "upnp.${path[1]}".`;
+  const obstacle = (what: string, fix: string, expected: string, actual: string | null): Obstacle => ({
+    path,
+    what: `${name} ${what}`,
+    fix: `${fix}, ${orRemove}`,
+    drift: { where: `interface ${name}`, expected, actual },
+  });
+  if (found === undefined) {
+    const fix = id === undefined ? "Correct its name" : 'Create it under "vlans", with an address';
+    if (declared?.address === undefined) yield obstacle("is not on the switch", fix, `interface ${name}`, null);
+    return;
+  }
+  if (found.layer2) {
+    const access = found.lines.map((line) => /^switchport access vlan (\d+)$/.exec(line)?.[1]).find(Boolean);
+    const fix = `Name the SVI of its VLAN${access === undefined ? "" : `, Vlan${access},`} in its place`;
+    yield obstacle("is a layer-2 port, which cannot run PIM", fix, "no switchport", "switchport");
+  } else if (found.addresses.length === 0 && !found.borrowsAddress && declared?.address === undefined) {
+    const fix = id === undefined ? "Give it one on the switch" : 'Give it one under "vlans"';
+    yield obstacle("has no IP address", fix, "ip address", null);
+  }
+  if (found.shutdown) yield obstacle("is shut down", 'Bring it up with "no shutdown"', "no shutdown", "shutdown");
+  if (found.vrf !== undefined) {
+    const what = `is in VRF ${found.vrf}, and croft routes multicast only in the global table`;
+    yield obstacle(what, "Take it out of the VRF", "no vrf forwarding", `vrf forwarding ${found.vrf}`);
+  }
+}
+
+function* strayServers({ upnp, vlans }: SwitchIntent, { running }: SwitchState): Generator<Obstacle> {
+  for (const [at, { interface: name, address }] of (upnp?.servers ?? []).entries()) {
+    const declared = vlans.find(({ id }) => id === vlanOf(name))?.address;
+    const own = declared === undefined ? (interfaceIn(running, name)?.addresses ?? []) : [fromCidr(declared)];
+    if (address === undefined || own.length === 0) continue;
+    const path = ["upnp", "servers", at, "address"];
+    const subnets = own.map(subnetOf);
+    if (own.some((candidate) => candidate.address === address)) {
+      yield {
+        path,
+        what: `${address} is the switch's own address on ${name}`,
+        fix: "Give the media server's address.",
+      };
+    } else if (!subnets.some((subnet) => holdsHost(subnet, address))) {
+      yield {
+        path,
+        what: `The server ${address} is outside ${name}'s subnet ${subnets.join(" and ")}`,
+        fix: "Correct the address, or name the interface that the server is behind.",
+        drift: { where: `interface ${name}`, expected: `a subnet that holds ${address}`, actual: subnets.join(", ") },
+      };
+    }
+  }
+}
