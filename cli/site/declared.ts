@@ -1,7 +1,8 @@
 import { usualPorts } from "../../stacks/address.ts";
+import { defaultHost, type Engine } from "../../stacks/docker/engine.ts";
 import { type Port, portsOn } from "../../stacks/docker/ports.ts";
 import { holdsSecrets, withoutSecrets } from "../../stacks/file/inputs.ts";
-import { conform } from "../../stacks/file/problems.ts";
+import { conform, examine } from "../../stacks/file/problems.ts";
 import { croftKeys, type StackFile } from "../../stacks/file/project.ts";
 import { brokerAddresses, brokerParts, lanPort } from "../../stacks/kafka/cluster.ts";
 import { type Site, siteSchema } from "../../stacks/site-schema.ts";
@@ -35,6 +36,18 @@ export async function openedSite(stack: string, file: StackFile): Promise<Site> 
   >;
   const values = Object.entries(config).map(([key, { value, objectValue }]) => [key, objectValue ?? value]);
   return conform(siteSchema, croftKeys(Object.fromEntries(values)), file.locate);
+}
+
+/** The site, for work that needs no password. Pulumi is asked only if a stand-in will not do, as for a secret URL. */
+export async function readableSite(stack: string, file: StackFile): Promise<Site> {
+  const outcome = examine(siteSchema, withoutSecrets(file.config));
+  if ("data" in outcome && !holdsSecrets(file.config["croft:docker"])) return outcome.data;
+  return openedSite(stack, file).catch(() => sealedSite(file));
+}
+
+export async function engineOf(site: Site): Promise<Engine> {
+  const { host = await defaultHost(), sshOptions = [] } = site["croft:docker"] ?? {};
+  return { host, sshOptions };
 }
 
 function portsOf(part: Part, { publish, monitor }: { publish?: string; monitor?: string }): Port[] {

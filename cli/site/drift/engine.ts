@@ -1,6 +1,5 @@
 import { text } from "node:stream/consumers";
 import { extract } from "tar-stream";
-import type { ProcessPromise } from "zx";
 import { docker, type Engine, inspect } from "../../../stacks/docker/engine.ts";
 import {
   compareContainer,
@@ -23,7 +22,7 @@ async function ask(engine: Engine, ...words: string[]): Promise<string> {
 
 /** By `docker cp`, which runs nothing in the container and works on a stopped one. */
 async function uploadedFiles(engine: Engine, name: string): Promise<[string, string][]> {
-  const copy = docker(engine, "cp", `${name}:/etc/croft`, "-") as ProcessPromise;
+  const copy = docker(engine, "cp", `${name}:/etc/croft`, "-");
   const files: [string, string][] = [];
   for await (const entry of copy.stdout.pipe(extract())) {
     const { type, name: path, size = 0 } = entry.header;

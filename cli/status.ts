@@ -1,0 +1,24 @@
+import type { Command } from "commander";
+import { addExamples, exitStatus, printJson } from "./conventions.ts";
+import { chooseStack } from "./site/choose-stack.ts";
+import { statusScreen } from "./site/status/screen.ts";
+import { couldNotLook, hasFault, siteStatus } from "./site/status/site.ts";
+
+export function define(command: Command): void {
+  command
+    .option("-s, --stack <name>", "The Pulumi stack (default: the project's only one, or the selected one)")
+    .option("--json", "Print one JSON document")
+    .action(async (options: { stack?: string; json?: boolean }) => {
+      const status = await siteStatus(options.stack ?? (await chooseStack()));
+      const screen = statusScreen(status, Date.now());
+      if (options.json) printJson(status);
+      else if (screen !== "") console.log(screen);
+      else if (!couldNotLook(status)) console.log(`Stack ${status.stack} has no container and no switch.`);
+
+      const errors = [...status.errors, ...status.switches.flatMap((one) => ("error" in one ? one.error : []))];
+      for (const error of errors) console.error(`croft: ${error}`);
+      if (couldNotLook(status)) process.exitCode = exitStatus.error;
+      else if (hasFault(status)) process.exitCode = exitStatus.failed;
+    });
+  addExamples(command, "croft status", "croft status --stack home --json");
+}
