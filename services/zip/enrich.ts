@@ -87,7 +87,7 @@ export async function enrich(file: string, tables: ReadonlyMap<string, Table>, f
       const cells = header.map((_, index) => row.cells[index] ?? "");
       for (const column of columns) cells.push(column.lookUp(loan, row, sheet.columns));
       batch += csvLine(cells);
-      if (batch.length < 65_536) continue;
+      if (batch.length < 16_384) continue;
       yield batch;
       batch = "";
     }

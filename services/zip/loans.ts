@@ -46,7 +46,7 @@ export function loanReader({ columns }: Sheet): (row: Row) => Loan | undefined {
     const loan = { prefix: prefixOf(cells[zip]), year: yearOf(cells[issued]), outcome: outcomeOf(cells[status]) };
     if (loan.prefix !== undefined || loan.outcome !== "unknown") return loan;
     const [first = "", ...others] = cells.filter((cell) => cell.trim() !== "");
-    return /^total\b/i.test(first) || (others.length === 0 && /\p{L}/u.test(first)) ? undefined : loan;
+    return /^total\b/i.test(first) || (others.length === 0 && Number.isNaN(Number(first))) ? undefined : loan;
   };
 }
 

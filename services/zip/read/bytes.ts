@@ -36,9 +36,10 @@ export async function* skip(count: number, chunks: Chunks): Chunks {
 
 /** A file's bytes, decompressed if it is gzipped, whatever its name. */
 export async function readBytes(file: string): Promise<Chunks> {
-  const [head, whole] = await peek(createReadStream(file));
+  // The rows of a chunk are alive together, and V8 grows its heap by what is alive: small chunks keep it small.
+  const [head, whole] = await peek(createReadStream(file, { highWaterMark: 8192 }));
   // A failure destroys the last stream of a pipeline, so it reaches whoever reads that.
-  return head[0] === 0x1f && head[1] === 0x8b ? pipeline(whole, createGunzip(), () => {}) : whole;
+  return head[0] === 0x1f && head[1] === 0x8b ? pipeline(whole, createGunzip({ chunkSize: 8192 }), () => {}) : whole;
 }
 
 function utf16Order(head: Buffer): "utf-16le" | "utf-16be" | undefined {

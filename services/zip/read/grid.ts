@@ -48,9 +48,9 @@ function delimited(head: Buffer, text: Chunks, separator: string): Grid {
   };
 }
 
-/** Columns lined up with spaces, as BLS prints them. A spreadsheet saves each such line as one quoted cell. */
+/** Columns lined up with spaces, as BLS prints them. A spreadsheet may quote each line, or pad it with commas. */
 function aligned(head: Buffer, text: Chunks): Grid {
-  const cut = (line: string): string[] => line.replace(/^[\s"]+|"[,;]*$/g, "").split(/\s{2,}|\t/);
+  const cut = (line: string): string[] => line.replace(/^[\s"]+|"?[,;]{0,20}$/g, "").split(/\s{2,}|\t/);
   const lines = (bytes: Buffer): string[] => bytes.toString().split(/\r\n|\r|\n/);
   return {
     top: lines(head).slice(0, topRows).map(cut),

@@ -8,7 +8,7 @@ import { generateLoans } from "./loans.ts";
 
 async function measure(...args) {
   const started = performance.now();
-  const run = await $({ quiet: true })`${process.execPath} --import ${import.meta.resolve("./usage.ts")} ${args}`;
+  const run = await $({ quiet: true })`${process.execPath} --import ${import.meta.resolve("./usage.js")} ${args}`;
   const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(run.stderr.trim().split("\n").at(-1)!);
   const seconds = (performance.now() - started) / 1000;
   return { seconds, cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: (maxRSS * 1024) / 1e6, stdout: run.stdout };

@@ -38,6 +38,11 @@ test.each([
   expect(rows(await tableOf(fixture(name)), 10, 606)).toEqual(expected);
 });
 
+test.each(['"$&"', "$&,,"])("reads BLS text whose lines a spreadsheet has saved as %s", async (form) => {
+  const file = saved(textOf("laucnty11.txt").replace(/.+/g, form));
+  expect(await readSeries([file])).toEqual(await readSeries([fixture("laucnty11.txt")]));
+});
+
 test("reads a BLS workbook whose header takes three rows, behind a sheet of notes", async () => {
   const laucnty11 = [
     ["", "State", "County"],
@@ -93,6 +98,8 @@ test.each(
     [textOf("est11all.csv").replace("2011 ", ""), /no title gives the year/],
     [textOf("zillow.csv").replace("01002", "Texas"), /row 2 has "Texas" under "RegionName"/],
     [textOf("zillow.csv").replace("2011-11", "11/11/2019"), /year of column "11\/11\/2019" is not clear/],
+    ["fips,2011,Rank 2011\n1001,4,1\n", /year of column "Rank 2011" is not clear/],
+    ["fips,2011,2011\n1001,4,5\n", /two columns are headed "2011"/],
     ["fips,2011\n", /no rows of data/],
     ["fips,2011\n1001,#REF!\n", /row 2 has "#REF!" under "2011". Expected a number/],
     ["fips;2011\n1001;1.234\n", /"1.234".*no thousands separator/],
