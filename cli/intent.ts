@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { z } from "zod";
 import { type SwitchIntent, switchesSchema } from "../network/intent/schema.ts";
@@ -5,7 +6,7 @@ import { holdsSecrets, withoutSecrets } from "../stacks/file/inputs.ts";
 import { conform, type Locate } from "../stacks/file/problems.ts";
 import { readStackFile } from "../stacks/file/project.ts";
 import { readYaml } from "../stacks/file/yaml.ts";
-import { explain } from "../stacks/switch/explain.ts";
+import { anchorPaths, explain } from "../stacks/switch/source.ts";
 
 export interface IntentOptions {
   readonly stack?: string;
@@ -23,6 +24,8 @@ interface Source {
   readonly switches: Record<string, SwitchIntent>;
   /** Takes a path that starts at a switch's name. */
   readonly locate: Locate;
+  /** What the intent's paths are relative to. */
+  readonly folder: string;
 }
 
 export function addIntentOptions(command: Command): Command {
@@ -38,12 +41,12 @@ function fromFile(file: string): Source {
     throw new Error(`${file} is a Pulumi stack file. Use --stack NAME.`);
   const { switches } = conform(z.strictObject({ switches: switchesSchema }), data ?? {}, locate);
   if (Object.keys(switches).length === 0) throw new Error(`${file} names no switch. Add one under "switches".`);
-  return { switches, locate: (path) => locate(["switches", ...path]) };
+  return { switches, folder: dirname(file), locate: (path) => locate(["switches", ...path]) };
 }
 
 async function fromStack(stack: string, secrets: boolean): Promise<Source> {
   const key = "croft:switches";
-  const { config, locate } = readStackFile(stack);
+  const { config, locate, projectFolder } = readStackFile(stack);
   const { siteSchema } = await import("../stacks/site-schema.ts");
   // Every other key is only looked at by name, so that a misspelt `croft:switch` is not taken for "no switches".
   const names = Object.fromEntries(Object.keys(siteSchema.shape).map((name) => [name, z.unknown().optional()]));
@@ -56,6 +59,7 @@ async function fromStack(stack: string, secrets: boolean): Promise<Source> {
   }
   return {
     switches: conform(schema, { ...config, [key]: written }, locate)[key],
+    folder: projectFolder,
     locate: (path) => locate([key, ...path]),
   };
 }
@@ -76,7 +80,7 @@ export async function loadIntent(options: IntentOptions, { secrets }: { secrets:
     );
   }
   return {
-    switches: Object.fromEntries(chosen),
+    switches: Object.fromEntries(chosen.map(([name, intent]) => [name, anchorPaths(intent, source.folder)])),
     explain: (name, error) => explain(name, error, (path) => source.locate([name, ...path])),
   };
 }

@@ -9,7 +9,7 @@ export type ResourceType = "Switch" | "KafkaTopic";
  */
 function loader(type: ResourceType): string {
   const call = `(await require("node:module").createRequire(process.cwd() + "/")("croft/load").load("stacks/providers")).call`;
-  const methods = ["diff", "create", "read", "update", "delete"].map(
+  const methods = ["check", "diff", "create", "read", "update", "delete"].map(
     (method) => `${method}: async (...args) => ${call}("${type}", "${method}", args)`,
   );
   return `exports.handler = () => ({ ${methods.join(", ")} });`;

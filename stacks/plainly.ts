@@ -5,6 +5,8 @@ export async function plainly<Result>(work: () => Promise<Result>): Promise<Resu
   try {
     return await work();
   } catch (error) {
-    throw error instanceof Error && !process.env.CROFT_DEBUG ? new RunError(error.message) : error;
+    if (!(error instanceof Error) || process.env.CROFT_DEBUG) throw error;
+    // Where the error fails a resource's input or an output, Pulumi prints its stack whatever its class.
+    throw Object.assign(new RunError(error.message), { stack: error.message });
   }
 }

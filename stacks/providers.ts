@@ -11,7 +11,8 @@ const providers: Readonly<Record<ResourceType, () => Promise<{ provider: Provide
 export async function call(type: ResourceType, method: string, args: never[]): Promise<unknown> {
   const { provider } = await providers[type]();
   try {
-    return await provider[method]?.(...args);
+    // gRPC refuses an undefined value, which JSON leaves out.
+    return JSON.parse(JSON.stringify((await provider[method]?.(...args)) ?? {}));
   } catch (error) {
     // Pulumi prints the stack after the message, which says all that a user needs.
     if (error instanceof Error && !process.env.CROFT_DEBUG) error.stack = "";

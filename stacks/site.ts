@@ -8,6 +8,7 @@ import { Kafka } from "./kafka/kafka.ts";
 import { plainly } from "./plainly.ts";
 import { Relay } from "./relay.ts";
 import type { Site } from "./site-schema.ts";
+import { Switch } from "./switch/switch.ts";
 import { Tor } from "./tor/tor.ts";
 import { ZipJob } from "./zip.ts";
 
@@ -29,5 +30,9 @@ export async function site(): Promise<Record<string, unknown>> {
   // A site of switches alone needs no Docker.
   if (Object.keys(config).some((key) => key !== "croft:switches" && key !== "croft:docker"))
     await runContainers(config);
-  return { switches: {} };
+
+  const switches = Object.entries(config["croft:switches"] ?? {}).map(([name, intent]) => {
+    return [name, new Switch(name, intent).verdicts];
+  });
+  return { switches: Object.fromEntries(switches) };
 }

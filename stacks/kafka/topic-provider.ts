@@ -84,7 +84,9 @@ async function converge(wanted: Topic): Promise<Topic> {
   return declared(wanted);
 }
 
-export const provider: Required<Omit<dynamic.ResourceProvider<Topic, Topic>, "check" | "configure">> = {
+export const provider: Required<Omit<dynamic.ResourceProvider<Topic, Topic>, "configure">> = {
+  check: async (_olds, inputs) => ({ inputs }),
+
   async diff(_id, olds, news): Promise<dynamic.DiffResult> {
     if (olds.topic === news.topic && isDeepStrictEqual(olds.brokers, news.brokers)) refuseShrinking(news, olds);
     return { changes: !isDeepStrictEqual(declared(olds), declared(news)) };
