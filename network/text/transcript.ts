@@ -18,8 +18,8 @@ export interface Exchange {
 /** Colours, cursor movement and window titles, raw or as `cat -v` spells them. */
 const escapes = /(?:\x1b|\^\[)(?:\[[\d;?]{0,32}[@-~]|\][^\x07\x1b\n]{0,256}(?:\x07|\x1b\\)|[()][\dA-B]|[=>])/g;
 /** IOS wipes its pager with backspaces around eight spaces. A log that drops the backspaces keeps the spaces. */
-const wipedPager = / ?--More-- ?(?:\x08{1,80} {1,80}\x08{1,80}|(?:\^H){1,80} {1,80}(?:\^H){1,80}| {8})?/gi;
-const loggerLine = /^(?:=~=~=~.* log .*=~=~=~=?|Script (?:started|done) on .*)$/i;
+const wipedPager = /(?: --More-- ?|--More--(?: (?=\x08|\^H| {8}))?)(?:(\x08|\^H){1,80} {1,80}\1{1,80}| {8})?/gi;
+const loggerLine = /^(?:=~=~=~.* log .*=~=~=~=?|Script (?:started|done) on .*|```\w*)$/i;
 const loggerStamp = /^\[(?:\d{4}-\d\d-\d\d |\w{3} \w{3} [ \d]\d )?\d\d:\d\d:\d\d(?:\.\d+)?(?: \d{4})?\] ?/gm;
 const syslog = /^(?:\d+: )?(?:[*.]?(?:\w{3} +\d|\d)[\w:. ]{2,40}: )?%[A-Z][\w-]{0,40}-[0-7]-\w+:/;
 const prompt = /^ {0,8}([a-z\d][\w.:/@()-]{0,62}?)(?:\(config[\w-]*\))?[#>] *(.*)$/i;
@@ -46,7 +46,7 @@ function applyBackspaces(line: string): string {
   return screen.join("").trimEnd();
 }
 
-/** Splits a saved session at its prompts. A logger's header and syslog messages become blank lines. */
+/** Splits a saved session at its prompts. A logger's header, a Markdown fence and syslog messages become blank lines. */
 export function splitTranscript(text: string): Exchange[] {
   const raw = text.split(/\r?\n/);
   const lines = cleanTerminal(raw.join("\n")).split("\n");

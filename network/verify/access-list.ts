@@ -2,7 +2,7 @@ import { isIPv4 } from "node:net";
 import { Netmask } from "netmask";
 import type { Config } from "../ios/config.ts";
 
-/** A UDP packet. What is left out is not known. */
+/** A UDP packet. What is left out is not known, except that a port which a host picks is above 1023. */
 export interface Packet {
   readonly source?: string | undefined;
   readonly destination?: string | undefined;
@@ -90,7 +90,11 @@ function takePort(words: string[], port: number | undefined): Match {
   // IOS prints a few ports by name, and has no name for SSDP's.
   const ports = words.splice(0, end < 0 ? words.length : end).map(Number);
   const [first = Number.NaN, second = Number.NaN] = ports;
-  if (port === undefined) return undefined;
+  if (port === undefined) {
+    if (operator === "gt" && first <= 1023) return true;
+    const allLow = ports.every((each) => Number.isNaN(each) || each <= 1023);
+    return allLow && operator !== "gt" ? operator === "neq" : undefined;
+  }
   if (operator === "eq" || operator === "neq") return ports.includes(port) === (operator === "eq");
   if (ports.some(Number.isNaN)) return undefined;
   if (operator === "range") return port >= first && port <= second;

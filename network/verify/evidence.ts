@@ -1,12 +1,14 @@
 import type { Config } from "../ios/config.ts";
 import { canonicalInterface } from "../ios/interface-name.ts";
+import type { Platform } from "../ios/platform.ts";
 import { fail, type Verdict } from "./check.ts";
 import type { MrouteTable, Route } from "./mroute.ts";
 import type { Link, Membership, MulticastSummary, PimInterface, RpMapping } from "./show.ts";
 
 /** What a connection shows and a saved table does not. */
-export interface SwitchState {
+export interface MulticastState {
   readonly config: Config;
+  readonly platform: Platform;
   readonly multicast: MulticastSummary;
   readonly links: readonly Link[];
   readonly pim: readonly PimInterface[];
@@ -16,7 +18,7 @@ export interface SwitchState {
 
 export interface Evidence {
   readonly table: MrouteTable;
-  readonly state?: SwitchState | undefined;
+  readonly state?: MulticastState | undefined;
 }
 
 /** One group's routes, with interface names as the intent spells them. */

@@ -1,14 +1,14 @@
 // SSDP's two flows: a server announces itself to the group, and a player searches it.
 import { ssdpGroup } from "../intent/schema.ts";
 import { entryName, fail, idle, listOf, pass, type Verdict, worst } from "./check.ts";
-import { forwards, type Group, type SwitchState, shortfall } from "./evidence.ts";
+import { forwards, type Group, type MulticastState, shortfall } from "./evidence.ts";
 import type { Route } from "./mroute.ts";
 import { type End, filters, obstacles } from "./obstacles.ts";
 import { otherRouterFault, rendezvousFault } from "./rendezvous.ts";
 
 interface Flow {
   readonly group: Group;
-  readonly state: SwitchState | undefined;
+  readonly state: MulticastState | undefined;
   readonly from: End;
   readonly to: End;
 }

@@ -6,6 +6,11 @@ import type { End } from "./obstacles.ts";
 
 export type Goal = Pick<SwitchIntent, "upnp" | "expect">;
 
+export function asksForChecks({ upnp, expect }: Goal): boolean {
+  const routed = upnp?.servers.some((server) => upnp.clients.some((client) => client !== server.interface));
+  return routed === true || expect.length > 0;
+}
+
 /** Every check that the intent asks for. `blocked` is a fault of the whole switch, and becomes each one's verdict. */
 export function judge(goal: Goal, { table, state }: Evidence, blocked?: Verdict): Check[] {
   const routesOf = groupsIn(table);

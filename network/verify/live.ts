@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ssdpGroup } from "../intent/schema.ts";
-import { type Config, parseConfig } from "../ios/config.ts";
+import { parseConfig } from "../ios/config.ts";
+import { platformOf } from "../ios/platform.ts";
+import { parseVersion } from "../ios/version.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import type { Session } from "../ssh/session.ts";
 import { type Check, fail, tally } from "./check.ts";
-import type { Evidence, SwitchState } from "./evidence.ts";
+import type { Evidence, MulticastState } from "./evidence.ts";
 import { type Goal, judge } from "./judge.ts";
 import { type MrouteTable, parseMroute } from "./mroute.ts";
 import { parseIgmpGroups, parseInterfaceBrief, parseMulticast, parsePimInterfaces, parseRpMappings } from "./show.ts";
@@ -25,15 +27,17 @@ export interface VerifyOptions {
 
 export interface Inspection {
   readonly checks: Check[];
-  readonly state: SwitchState | undefined;
+  readonly state: MulticastState | undefined;
 }
+
+type Setup = Pick<MulticastState, "config" | "platform">;
 
 /** Past this many groups, one whole table is quicker than a command for each. */
 const mostGroupCommands = 8;
 
 const noMulticast = fail(
-  'The switch has no "show ip mroute": its image or licence does not route multicast.',
-  'Check "show version". LAN Base has no multicast routing; IP Base has PIM stub only.',
+  "The switch's image or licence has no multicast routing.",
+  "Move it from LAN Base to IP Base or IP Services, or route these VLANs on another switch.",
 );
 
 /** Judges the intent by the switch's present state. It runs `show` commands only. */
@@ -48,7 +52,7 @@ export async function inspectSwitch(session: Session, goal: Goal, options: Verif
   let previous: Inspection | undefined;
   for (;;) {
     // Printing the configuration keeps an old switch's CPU busy for seconds, so only a failure has it read again.
-    const known = previous && tally(previous.checks).fail === 0 ? previous.state?.config : undefined;
+    const known = previous && tally(previous.checks).fail === 0 ? previous.state : undefined;
     const evidence = await gather(session, goal, known);
     if (evidence === undefined) {
       return {
@@ -72,11 +76,12 @@ function hasConverged(until: VerifyOptions["until"], checks: readonly Check[], e
   return until === "settled" && counts.pass > 0 && checks.every(({ status }, at) => status === earlier?.[at]?.status);
 }
 
-/** Undefined if the switch does not know the multicast commands. */
-async function gather(session: Session, goal: Goal, known: Config | undefined): Promise<Evidence | undefined> {
-  const config = goal.upnp && (known ?? parseConfig(await session.run("show running-config")));
+/** Undefined if the switch cannot route multicast at all. */
+async function gather(session: Session, goal: Goal, known: Setup | undefined): Promise<Evidence | undefined> {
+  const setup = goal.upnp && (known ?? (await readSetup(session)));
+  if (/^lan(?:base|lite)$/.test(setup?.platform.licence ?? "")) return undefined;
   const table = await readTable(session, goal);
-  if (table === undefined || config === undefined) return table && { table };
+  if (table === undefined || setup === undefined) return table && { table };
 
   const multicast = parseMulticast(await session.run("show ip multicast"));
   const links = parseInterfaceBrief(await session.run("show ip interface brief"));
@@ -86,7 +91,15 @@ async function gather(session: Session, goal: Goal, known: Config | undefined): 
   const unparsed = [table, links, pim, members, mappings].flatMap((each) => each.unparsed);
   return {
     table: { ...table, unparsed },
-    state: { config, multicast, links: links.rows, pim: pim.rows, members: members.rows, mappings: mappings.rows },
+    state: { ...setup, multicast, links: links.rows, pim: pim.rows, members: members.rows, mappings: mappings.rows },
+  };
+}
+
+async function readSetup(session: Session): Promise<Setup> {
+  const config = parseConfig(await session.run("show running-config"));
+  return {
+    config,
+    platform: platformOf({ running: config, version: parseVersion(await session.run("show version")) }),
   };
 }
 

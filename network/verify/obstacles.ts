@@ -4,7 +4,7 @@ import { holdsHost, subnetOf } from "../intent/subnet.ts";
 import { interfaceIn } from "../ios/config.ts";
 import { type Packet, ruleOnGroup, ruleOnPacket } from "./access-list.ts";
 import { fail, idle, type Verdict } from "./check.ts";
-import { rowOf, type SwitchState } from "./evidence.ts";
+import { type MulticastState, rowOf } from "./evidence.ts";
 
 /** One end of a flow. */
 export interface End {
@@ -18,12 +18,13 @@ const ssdpPort = 1900;
 const highestTtl = 4;
 
 /** A route outlives the fault that breaks it by minutes, so each of these outranks what the table shows. */
-export function* obstacles(state: SwitchState, from: End, to: End): Generator<Verdict> {
+export function* obstacles(state: MulticastState, from: End, to: End): Generator<Verdict> {
   const { stanzas } = state.config;
-  // Routers have `ip routing` on by default, and print only its absence; switches print only its presence.
-  const isSwitch = [...stanzas.keys()].some((head) => /^(?:spanning-tree mode |switch \d+ provision )/.test(head));
-  if (stanzas.has("no ip routing") || (isSwitch && !stanzas.has("ip routing"))) {
-    yield fail("IP routing is off.", 'Configure "ip routing", once you have made sure that it keeps your way in.');
+  if (stanzas.has("no ip routing") || !(state.platform.routesByDefault || stanzas.has("ip routing"))) {
+    yield fail(
+      "IP routing is off.",
+      'Add a default route, as "ip default-gateway" will stop working; then configure "ip routing".',
+    );
   }
   yield* atEnd(state, from);
   yield* atEnd(state, to);
@@ -42,7 +43,7 @@ export function* obstacles(state: SwitchState, from: End, to: End): Generator<Ve
   }
 }
 
-function* atEnd(state: SwitchState, { role, interface: name, address }: End): Generator<Verdict> {
+function* atEnd(state: MulticastState, { role, interface: name, address }: End): Generator<Verdict> {
   const link = rowOf(state.links, name);
   const config = interfaceIn(state.config, name);
   if (config === undefined) {
@@ -75,7 +76,7 @@ function* atEnd(state: SwitchState, { role, interface: name, address }: End): Ge
   }
 }
 
-function* boundaries(state: SwitchState, end: End, direction: string, source?: string): Generator<Verdict> {
+function* boundaries(state: MulticastState, end: End, direction: string, source?: string): Generator<Verdict> {
   for (const [, acl = "", only = direction] of linesOf(state, end, /^ip multicast boundary (\S+)(?: (in|out)\b)?/)) {
     if (only !== direction || ruleOnGroup(state.config, acl, ssdpGroup, source) !== "deny") continue;
     yield fail(
@@ -86,7 +87,7 @@ function* boundaries(state: SwitchState, end: End, direction: string, source?: s
 }
 
 /** The table says Forward even where an `ip access-group` then drops the packet, or the unicast reply to a search. */
-export function* filters(state: SwitchState, from: End, to: End): Generator<Verdict> {
+export function* filters(state: MulticastState, from: End, to: End): Generator<Verdict> {
   const request = { source: from.address, destination: ssdpGroup, destinationPort: ssdpPort };
   yield* along(state, from, to, request, `UDP from ${from.address} to ${ssdpGroup} port ${ssdpPort}`);
   if (from.role !== "client") return;
@@ -94,7 +95,7 @@ export function* filters(state: SwitchState, from: End, to: End): Generator<Verd
   yield* along(state, to, from, reply, `the server's reply, UDP from port ${ssdpPort} to ${from.address}`);
 }
 
-function* along(state: SwitchState, from: End, to: End, packet: Packet, what: string): Generator<Verdict> {
+function* along(state: MulticastState, from: End, to: End, packet: Packet, what: string): Generator<Verdict> {
   const applied = [
     { end: from, acl: linesOf(state, from, /^ip access-group (\S+) in$/)[0]?.[1] },
     { end: to, acl: linesOf(state, to, /^ip access-group (\S+) out$/)[0]?.[1] },
@@ -110,7 +111,7 @@ function* along(state: SwitchState, from: End, to: End, packet: Packet, what: st
   }
 }
 
-function linesOf(state: SwitchState, end: End, pattern: RegExp): RegExpExecArray[] {
+function linesOf(state: MulticastState, end: End, pattern: RegExp): RegExpExecArray[] {
   const lines = interfaceIn(state.config, end.interface)?.lines ?? [];
   return lines.map((line) => pattern.exec(line)).filter((match) => match !== null);
 }

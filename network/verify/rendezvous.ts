@@ -3,7 +3,7 @@ import { Netmask } from "netmask";
 import { ssdpGroup } from "../intent/schema.ts";
 import { ruleOnGroup } from "./access-list.ts";
 import { fail, type Verdict } from "./check.ts";
-import { type Group, rowOf, type SwitchState } from "./evidence.ts";
+import { type Group, type MulticastState, rowOf } from "./evidence.ts";
 import type { Route } from "./mroute.ts";
 
 const none = "0.0.0.0";
@@ -12,7 +12,7 @@ const setRp = 'Set "upnp.mode" to sparse and "upnp.rp" to one of the switch\'s o
 /** A fault with the RP that stops a flow between these interfaces, even before anything is sent. */
 export function rendezvousFault(
   { shared }: Group,
-  state: SwitchState | undefined,
+  state: MulticastState | undefined,
   ends: string[],
 ): Verdict | undefined {
   const rp = shared?.rp ?? (state && mappedRp(state));
@@ -36,7 +36,7 @@ export function rendezvousFault(
   return fail(`The switch has no PIM route to the rendezvous point ${rp}.`, `Check "show ip rpf ${rp}". ${setRp}`);
 }
 
-function whySparse(shared: Route | undefined, state: SwitchState | undefined, ends: string[]): string | undefined {
+function whySparse(shared: Route | undefined, state: MulticastState | undefined, ends: string[]): string | undefined {
   if (state === undefined) return /s/i.test(shared?.flags ?? "") ? "The group is in sparse mode" : undefined;
   const modes = ends.map((name) => rowOf(state.pim, name)?.mode);
   if (modes.includes("sparse")) return `${ends[modes.indexOf("sparse")]} is in sparse mode`;
@@ -44,7 +44,7 @@ function whySparse(shared: Route | undefined, state: SwitchState | undefined, en
   return fallsBack || !modes.includes("sparse-dense") ? undefined : "The switch does not fall back to dense mode";
 }
 
-function mappedRp({ mappings, config }: SwitchState): string | undefined {
+function mappedRp({ mappings, config }: MulticastState): string | undefined {
   return mappings.find(({ groups }) =>
     "range" in groups
       ? new Netmask(groups.range).contains(ssdpGroup)
@@ -53,7 +53,7 @@ function mappedRp({ mappings, config }: SwitchState): string | undefined {
 }
 
 /** On a LAN with two PIM routers, only the designated one acts on hosts' joins in sparse mode. */
-export function otherRouterFault(state: SwitchState | undefined, name: string): Verdict | undefined {
+export function otherRouterFault(state: MulticastState | undefined, name: string): Verdict | undefined {
   const pim = state && rowOf(state.pim, name);
   if (!pim || pim.neighbors === 0 || [pim.address, none].includes(pim.designatedRouter)) return undefined;
   return fail(

@@ -1,7 +1,7 @@
 // The short `show` commands that explain a multicast table.
 import type { PimMode } from "../ios/config.ts";
 import { canonicalInterface } from "../ios/interface-name.ts";
-import { outputOf } from "../text/transcript.ts";
+import { splitTranscript } from "../text/transcript.ts";
 
 export interface Table<Row> {
   readonly rows: Row[];
@@ -43,9 +43,11 @@ export interface MulticastSummary {
 
 const address = String.raw`\d{1,3}(?:\.\d{1,3}){3}`;
 
+const lastOutput = (text: string): string => splitTranscript(text).at(-1)?.output ?? "";
+
 /** The lines under the heading. Output with no such heading is some other command's. */
 function bodyOf(text: string, command: string, heading: RegExp): string[] {
-  const lines = outputOf(text, command)
+  const lines = lastOutput(text)
     .split("\n")
     .map((line) => line.trim().replace(/\s+/g, " "))
     .filter(Boolean);
@@ -116,7 +118,7 @@ export function parseRpMappings(text: string): Table<RpMapping> {
 }
 
 export function parseMulticast(text: string): MulticastSummary {
-  const output = outputOf(text, "show ip multicast");
+  const output = lastOutput(text);
   const routing = /^\s*Multicast Routing: (enabled|disabled)/im.exec(output)?.[1];
   if (routing === undefined) throw new Error('The answer to "show ip multicast" does not say whether routing is on.');
   return {
