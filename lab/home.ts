@@ -27,7 +27,7 @@ export interface Engine {
 /** What one run of `croft lab` leaves for the next. Each part is noted before it is made, so none can be lost. */
 export interface Lab {
   readonly format: 1;
-  readonly secrets: Readonly<Record<"passphrase" | "switch" | "enable" | "station", string>>;
+  readonly secrets: Readonly<Record<"passphrase" | "switch" | "station", string>>;
   /** Absent while there is only a switch. */
   engine?: Engine;
   /** The Pulumi project's folder. */
@@ -36,6 +36,11 @@ export interface Lab {
   stackFiles?: string[];
   /** The stack's `encryptionsalt`, by which the lab knows its own stack files. */
   salt?: string;
+  /** Where the stack file was written to publish each part. */
+  ports?: Readonly<Record<string, number>>;
+  switchPort?: number;
+  /** Whose Docker provider the stack's state is from. One cannot take over from the other. */
+  provider?: "official" | "stand-in";
   /** Set while `pulumi up` runs: if it is found set, that run was cut short. */
   deploying?: boolean;
 }
@@ -66,7 +71,7 @@ export function openLab(): Lab {
   const secret = (): string => randomBytes(10).toString("hex");
   const lab = readLab() ?? {
     format: 1,
-    secrets: { passphrase: secret(), switch: secret(), enable: secret(), station: secret() },
+    secrets: { passphrase: secret(), switch: secret(), station: secret() },
   };
   saveLab(lab);
   return lab;

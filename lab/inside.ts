@@ -7,7 +7,7 @@ import { dockerEnvironment } from "./docker.ts";
 import { type Lab, labPath } from "./home.ts";
 import { croftCommand } from "./installation.ts";
 import { namespacePath } from "./offline/engine.ts";
-import { type Runner, run } from "./run.ts";
+import { type Runner, type RunOptions, run } from "./run.ts";
 
 /** The environment in which `pulumi`, `docker` and `croft` work on the lab, and on nothing else of the user's. */
 export function labEnvironment(lab: Lab): NodeJS.ProcessEnv {
@@ -18,7 +18,6 @@ export function labEnvironment(lab: Lab): NodeJS.ProcessEnv {
     ...inherited,
     PATH: [labPath("bin"), process.env.PATH].join(delimiter),
     LAB_SWITCH_PASSWORD: lab.secrets.switch,
-    LAB_ENABLE_SECRET: lab.secrets.enable,
     LAB_STATION_PASSWORD: lab.secrets.station,
     CROFT_PROJECT: lab.project,
     PULUMI_HOME: labPath("pulumi"),
@@ -40,8 +39,13 @@ export function entrance(lab: Lab): string[] {
 }
 
 /** A tag for commands inside the lab, in its project's folder. */
-export function inside(lab: Lab, doing: string): Runner {
-  return run(doing, { cwd: lab.project, env: labEnvironment(lab), prefix: `exec ${entrance(lab).join(" ")} ` });
+export function inside(lab: Lab, doing: string, options: RunOptions = {}): Runner {
+  return run(doing, {
+    ...options,
+    cwd: lab.project,
+    env: labEnvironment(lab),
+    prefix: `exec ${entrance(lab).join(" ")} `,
+  });
 }
 
 /** Writes an executable in one step, as the one that it replaces may be running. */

@@ -17,8 +17,12 @@ const entry = `base-${edition}`;
 /** One image that stands in for the official Node, Tor and Kafka bases. */
 export const baseImage = `croft-labnet-base:${edition}`;
 
+export function hasBaseArchive(): boolean {
+  return existsSync(cachePath(entry));
+}
+
 export function baseImageNeeds(): Packages {
-  return existsSync(cachePath(entry)) ? {} : { mmdebstrap: "mmdebstrap", ...kafkaNeeds() };
+  return hasBaseArchive() ? {} : { mmdebstrap: "mmdebstrap", ...kafkaNeeds() };
 }
 
 /** The release to install, and where from: on Debian, the machine's own, since its mirror is known to be in reach. */

@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, readFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, statSync } from "node:fs";
 import { mkdir, readdir, rm, rmdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { $ } from "zx";
@@ -12,15 +12,19 @@ import { templatePath } from "../template.ts";
 /** The kernel's limit on the path of a Unix socket. */
 const longestSocketPath = 107;
 
-export const engineNeeds: Packages = {
-  dockerd: "docker.io",
-  iptables: "iptables",
-  ip: "iproute2",
-  nsenter: "util-linux",
-};
+export function engineNeeds(): Packages {
+  // Debian 13 split the client off.
+  const release = existsSync("/etc/debian_version") ? readFileSync("/etc/debian_version", "utf8") : "";
+  const client = Number.parseInt(release, 10) >= 13 ? "docker-cli" : "docker.io";
+  return { dockerd: "docker.io", docker: client, iptables: "iptables", ip: "iproute2", ps: "procps" };
+}
 
 export function namespacePath(namespace: string): string {
   return `/run/netns/${namespace}`;
+}
+
+export function isInside(namespace: string): boolean {
+  return statSync(namespacePath(namespace)).ino === statSync("/proc/self/ns/net").ino;
 }
 
 /** The engine that the lab starts where the machine has none: Debian's dockerd, in a namespace with no route out. */
@@ -59,10 +63,10 @@ async function processesOf(namespace: string): Promise<number[]> {
   return [...new Set(pids.map(Number))].filter((pid) => pid !== process.pid);
 }
 
-/** Starts the engine unless it answers. Resolves to whether it had to. */
-export async function startOwnEngine(engine: Required<Engine>): Promise<boolean> {
+/** Starts the engine unless it answers. */
+export async function startOwnEngine(engine: Required<Engine>): Promise<void> {
   const answers = async (): Promise<boolean> => (await attempt(docker(engine)`docker version`)) !== undefined;
-  if (await answers()) return false;
+  if (await answers()) return;
 
   const home = labPath("engine");
   await ensureNamespace(engine.namespace);
@@ -85,12 +89,9 @@ export async function startOwnEngine(engine: Required<Engine>): Promise<boolean>
   const start = run("Starting the Docker engine", { stdio: ["ignore", log, log], cwd: "/" });
   await start`setsid --fork ${enter} sh ${templatePath("engine.sh")} ${home}`;
   closeSync(log);
-  await until("the lab's Docker engine", 60, async () => {
-    if (await answers()) return true;
-    if ((await processesOf(engine.namespace)).length === 0) return "ended";
-    return false;
-  }).catch(() => {});
-  if (await answers()) return true;
+  const ended = async (): Promise<boolean> => (await processesOf(engine.namespace)).length === 0;
+  await attempt(until("the engine", 90, async () => (await answers()) || ended()));
+  if (await answers()) return;
   throw new Error(
     `The lab's Docker engine did not start. ${logFile} ends:\n${lastLines(readFileSync(logFile, "utf8"))}`,
   );

@@ -1,0 +1,109 @@
+import { existsSync } from "node:fs";
+import { rm, writeFile } from "node:fs/promises";
+import { type Lab, labPath, openLab, saveLab } from "./home.ts";
+import { inside, installCommands } from "./inside.ts";
+import { croftCommand } from "./installation.ts";
+import { startInternet } from "./internet/internet.ts";
+import { portFor } from "./ports.ts";
+import type { Progress } from "./progress.ts";
+import { proveDns } from "./proof/dns.ts";
+import type { Finding } from "./proof/finding.ts";
+import { readSite, type Site } from "./proof/site.ts";
+import { proveSwitch } from "./proof/switch.ts";
+import { proveWeather } from "./proof/weather.ts";
+import { deploy, destroy } from "./pulumi/deploy.ts";
+import { installPulumi } from "./pulumi/plugins.ts";
+import { labProject } from "./pulumi/project.ts";
+import { stackFileIn, stackName, writeStackFile } from "./pulumi/stack-file.ts";
+import { sideBySide } from "./run.ts";
+import { startLabSwitch, stopLabSwitch } from "./switch/index.ts";
+import { render } from "./template.ts";
+import { getTools, type Tools } from "./tools.ts";
+
+export interface SwitchLab {
+  /** The file that the user can edit. */
+  readonly file: string;
+  readonly findings: readonly Finding[];
+}
+
+export interface WholeLab extends SwitchLab {
+  readonly tools: Tools;
+  readonly site: Site;
+}
+
+const intentFile = "switches.yaml";
+
+/** Real hosts and packets take a network namespace. Without one, the emulator plays the hosts' part too. */
+async function startSwitch(lab: Lab, progress: Progress): ReturnType<typeof startLabSwitch> {
+  const namespace = lab.engine?.namespace;
+  lab.switchPort ??= await portFor(lab, 2222);
+  saveLab(lab);
+  const options = { directory: labPath("switch"), port: lab.switchPort, password: lab.secrets.switch };
+  return progress.step("Starting the switch emulator", () =>
+    startLabSwitch({ ...options, namespace, packets: namespace !== undefined }),
+  );
+}
+
+/** The emulator, `croft apply` and `croft verify`, with Node alone. */
+export async function switchUp(progress: Progress): Promise<SwitchLab> {
+  const lab = openLab();
+  await installCommands();
+  const emulator = await startSwitch(lab, progress);
+  const file = labPath(intentFile);
+  if (!existsSync(file)) await writeFile(file, render("switches.yaml", emulator));
+
+  await progress.step("Running croft apply", () => {
+    const croft = inside(lab, "croft apply", { accept: [0, 2], onLine: (line) => progress.detail(line) });
+    return croft`${croftCommand} apply -f ${file} --yes`;
+  });
+  return { file, findings: await progress.step("Running croft verify", () => proveSwitch(lab, ["-f", file])) };
+}
+
+async function toolsOrAdvice(lab: Lab, progress: Progress): Promise<Tools> {
+  try {
+    return await getTools(lab, progress);
+  } catch (cause) {
+    const advice = '"croft lab up" carries on from here. "croft lab up --switch-only" needs Node alone.';
+    throw new Error(`${(cause as Error).message}\n${advice}`, { cause });
+  }
+}
+
+/** Brings up whatever of the lab is not up, runs `pulumi up`, and proves the result. */
+export async function labUp(progress: Progress): Promise<WholeLab> {
+  const lab = openLab();
+  const tools = await toolsOrAdvice(lab, progress);
+  const { engine, cli, plugins, base } = tools;
+  const project = await labProject();
+  saveLab(Object.assign(lab, { engine, project }));
+  const file = stackFileIn(project);
+  await installCommands();
+  if (lab.provider === undefined && existsSync(labPath(intentFile))) {
+    // Pulumi gets a new switch, not one that `--switch-only` has configured already.
+    await stopLabSwitch(labPath("switch"));
+    await rm(labPath(intentFile));
+  }
+
+  const [internet, emulator] = await sideBySide(
+    progress.step("Starting Tor's authorities, the resolver and Weather Underground's stand-in", () =>
+      startInternet(engine),
+    ),
+    startSwitch(lab, progress),
+  );
+  await writeStackFile(lab, file, { internet, switch: emulator, base }, progress.say);
+
+  const provider = plugins.docker ? "official" : "stand-in";
+  if (lab.provider !== undefined && lab.provider !== provider) await destroy(lab, engine, progress);
+  await installPulumi(cli, plugins);
+  lab.provider = provider;
+  await deploy(lab, engine, progress);
+
+  const site = readSite(file);
+  const findings = await progress.step("Proving that it works", () =>
+    sideBySide(
+      proveDns(lab, engine, site),
+      proveWeather(lab, engine, site),
+      site.switches ? proveSwitch(lab, ["--stack", stackName]) : [],
+    ),
+  );
+  return { file, findings: findings.flat(), tools, site };
+}

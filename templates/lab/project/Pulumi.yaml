@@ -1,0 +1,8 @@
+name: croft
+description: The croft lab
+runtime:
+  name: nodejs
+  options:
+    typescript: false
+main: index.mjs
+stackConfigDir: stacks

@@ -1,0 +1,3 @@
+import { site } from "croft/site";
+
+export const { switches } = await site();
