@@ -13,8 +13,9 @@ function open(bytes: Buffer): WorkBook {
   try {
     return read(bytes, { dense: true, cellNF: true, cellFormula: false, cellHTML: false });
   } catch (cause) {
+    const reason = cause instanceof TypeError ? "it is cut short or damaged" : (cause as Error).message;
     const fix = "Unpack it if it is a ZIP archive; otherwise download it again.";
-    throw new Error(`this is not a workbook that can be read (${(cause as Error).message}). ${fix}`, { cause });
+    throw new Error(`this is not a workbook that can be read (${reason}). ${fix}`, { cause });
   }
 }
 
