@@ -50,7 +50,7 @@ export async function switchUp(progress: Progress): Promise<SwitchLab> {
   await installCommands();
   const emulator = await startSwitch(lab, progress);
   const file = labPath(intentFile);
-  if (!existsSync(file)) await writeFile(file, render("switches.yaml", emulator));
+  if (!existsSync(file)) await writeFile(file, render("switches.yaml.mustache", emulator));
 
   await progress.step("Running croft apply", () => {
     const croft = inside(lab, "croft apply", { accept: [0, 2], onLine: (line) => progress.detail(line) });

@@ -29,9 +29,7 @@ export async function servePlugin(service: grpc.ServiceDefinition, methods: Meth
   server.addService(service, Object.fromEntries(handlers));
   const port = await promisify(server.bindAsync.bind(server))("127.0.0.1:0", grpc.ServerCredentials.createInsecure());
 
-  // The engine decides when a plugin ends: work that it has asked for is finished even after Ctrl-C.
-  process.on("SIGINT", () => {});
-  // An engine that was killed cannot say so.
+  // An engine that is killed cannot end its plugins.
   const engine = process.ppid;
   setInterval(() => process.ppid !== engine && process.exit(1), 1000);
   console.log(port);

@@ -47,7 +47,7 @@ export async function writeStackFile(
   };
   saveLab(lab);
 
-  const text = render("Pulumi.lab.yaml", {
+  const text = render("Pulumi.lab.yaml.mustache", {
     ...plan,
     ...surroundings,
     salt,
