@@ -124,7 +124,7 @@ export function define(command: Command): void {
     .option("--refuse-logins [after]", "Refuse logins, or those after this many", count)
     .option("--busy-nvram [times]", "Fail every save, or this many", count)
     .action(run);
-  const table = Object.entries(quirks).map(([name, meaning]) => `  ${name.padEnd(23)}${meaning}`);
+  const table = Object.entries(quirks).map(([name, meaning]) => `  ${name.padEnd(24)}${meaning}`);
   command.addHelpText("after", `\nQuirks:\n${table.join("\n")}`);
   command.addHelpText("after", "\nWith CROFT_EMULATOR_ENABLE_SECRET set, a login starts in user mode.");
   addExamples(

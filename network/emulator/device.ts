@@ -62,7 +62,10 @@ export class Device {
   }
 
   get router(): Router {
-    this.#router ??= new Router(this.root, this.interfaces(), this.traffic, licences[this.licence]);
+    this.#router ??= new Router(this.root, this.interfaces(), this.traffic, {
+      licence: licences[this.licence],
+      prunesPassive: this.quirks.has("prune-passive-senders"),
+    });
     return this.#router;
   }
 

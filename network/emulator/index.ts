@@ -33,7 +33,7 @@ export interface Emulator extends SshServer {
   fireRevertTimer(): boolean;
 }
 
-const refusal = /^(% ?(?!Access VLAN|Warning)|Bad mask|Command |Not a valid|Invalid |Must delete|VTP VLAN)/m;
+const refusal = /^(%(?! Access VLAN)|Bad mask|Command |Not a valid|Invalid |Must delete|VTP VLAN)/m;
 
 /** The console takes each question's default, and waits for nothing. */
 function openConsole(device: Device): (line: string) => Promise<string> {

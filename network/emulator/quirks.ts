@@ -22,6 +22,7 @@ export const quirks = {
   "command-authorization": "Configuration commands fail authorization",
   "no-archive": "No archive, so no revert timer",
   "no-dense-mode": "ip pim dense-mode and sparse-dense-mode are invalid",
+  "prune-passive-senders": "What is sent on a passive interface is pruned, though others listen",
   "vtp-server": "VLANs are in vlan.dat alone, not in the running configuration",
 } as const;
 

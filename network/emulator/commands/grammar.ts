@@ -28,12 +28,21 @@ type Walk<Action> =
 
 const isParameter = (token: string): boolean => /^[A-Z<]/.test(token);
 
-/** Every sequence of tokens that a pattern allows: `[a|b]` is optional, and `(a|b)` is a choice. */
-function expand(pattern: string): string[][] {
-  const group = /[[(]([^[\]()]*)[\])]/.exec(pattern);
-  if (!group) return [pattern.split(" ").filter(Boolean)];
-  const choices = [...(group[1] ?? "").split("|"), ...(group[0].startsWith("[") ? [""] : [])];
-  return choices.flatMap((choice) => expand(pattern.replace(group[0], choice)));
+/** Takes a group off the front of `symbols`, and gives every sequence of tokens that it allows. */
+function expand(symbols: string[]): string[][] {
+  const finished: string[][] = [];
+  let sequences: string[][] = [[]];
+  for (let symbol = symbols.shift(); symbol && symbol !== ")" && symbol !== "]"; symbol = symbols.shift()) {
+    if (symbol === "|") {
+      finished.push(...sequences);
+      sequences = [[]];
+      continue;
+    }
+    const choices = symbol === "(" || symbol === "[" ? expand(symbols) : [[symbol]];
+    if (symbol === "[") choices.push([]);
+    sequences = sequences.flatMap((sequence) => choices.map((choice) => [...sequence, ...choice]));
+  }
+  return [...finished, ...sequences];
 }
 
 /** Reads a parameter from the front of `text`, and gives its value and how much it took. */
@@ -54,14 +63,14 @@ function readParameter(token: string, text: string): [value: string, length: num
 
 /**
  * The commands of one mode. A pattern holds keywords, which may be abbreviated, and the parameters
- * `WORD`, `LINE`, `INTERFACE`, `A.B.C.D` and `<1-99>`.
+ * `WORD`, `LINE`, `INTERFACE`, `A.B.C.D` and `<1-99>`. `(a|b)` is a choice, and `[a|b]` an optional one.
  */
 export class Grammar<Action> {
   readonly #root: Node<Action> = { next: new Map() };
 
   constructor(commands: Readonly<Record<string, Action>>) {
     for (const [pattern, action] of Object.entries(commands)) {
-      for (const tokens of expand(pattern)) {
+      for (const tokens of expand(pattern.match(/[[\]()|]|[^[\]()| ]+/g) ?? [])) {
         let node = this.#root;
         for (const token of tokens) {
           const child = node.next.get(token) ?? { next: new Map() };

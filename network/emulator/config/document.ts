@@ -19,6 +19,10 @@ export class ConfigDocument {
         "The configuration has no hostname, interface or version line. Give the output of `show running-config`.",
       );
     }
+    // A few lines written by hand need no `end`, but a switch always prints one.
+    if (header >= 0 && !body.some((line) => line.trimEnd() === "end")) {
+      throw new Error("The configuration is cut off: it has no `end`. Save it again after `terminal length 0`.");
+    }
     this.root = parse(body);
     const declared = /: (\d+) bytes/.exec(lines[header] ?? "")?.[1];
     this.#sizeOffset = declared === undefined ? 0 : Number(declared) - this.#body().length;

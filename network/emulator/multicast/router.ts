@@ -19,6 +19,11 @@ export interface RendezvousPoint {
   readonly override: boolean;
 }
 
+interface Platform {
+  readonly licence: "none" | "stub" | "full";
+  readonly prunesPassive: boolean;
+}
+
 /** What a lone multicast router does with this traffic under this configuration. It has no PIM neighbours. */
 export class Router {
   readonly routesUnicast: boolean;
@@ -32,11 +37,13 @@ export class Router {
   readonly #root: Stanza;
   readonly #traffic: Traffic;
   readonly #stub: boolean;
+  readonly #prunesPassive: boolean;
 
-  constructor(root: Stanza, interfaces: readonly Interface[], traffic: Traffic, licence: "none" | "stub" | "full") {
+  constructor(root: Stanza, interfaces: readonly Interface[], traffic: Traffic, { licence, prunesPassive }: Platform) {
     this.#root = root;
     this.#traffic = traffic;
     this.#stub = licence === "stub";
+    this.#prunesPassive = prunesPassive;
     // Routers print no `ip routing`, as it is their default. They have no layer-2 ports either.
     const isRouter =
       !root.find("no ip routing") && !interfaces.some(({ layer2, name }) => layer2 || /^Vlan/.test(name));
@@ -85,7 +92,7 @@ export class Router {
 
   outgoing(sender: Sender): Membership[] {
     const from = this.#arrival(sender);
-    if (!from) return [];
+    if (!from || (this.#prunesPassive && from.pim === "passive")) return [];
     const sparse = this.rendezvousPoint(sender.group) !== undefined;
     return this.receivers(sender.group).filter(
       ({ via }) =>
