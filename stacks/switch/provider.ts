@@ -1,7 +1,7 @@
 import type { dynamic } from "@pulumi/pulumi";
 import type { SwitchIntent } from "../../network/intent/schema.ts";
 import { parseRecord } from "../../network/plan/record.ts";
-import { flowOf } from "../../network/verify/check.ts";
+import { type Check, flowOf } from "../../network/verify/check.ts";
 import {
   type Declared,
   describeChange,
@@ -15,6 +15,8 @@ import {
 
 /** Time for PIM to build its lists. The wait ends as soon as no check fails. */
 const convergenceSeconds = 20;
+
+const title = (check: Check): string => `${check.check} ${flowOf(check)}`;
 
 /** Pulumi shows what a provider prints among the run's diagnostics. */
 function say({ name }: Declared, heading: string, lines: readonly string[] = []): void {
@@ -53,22 +55,17 @@ async function converge(declared: Declared, earlier?: Stored): Promise<Stored> {
   );
   for (const warning of warnings) say(declared, warning);
 
-  const stored: Stored = { ...declared, record, drift: [], verdicts: [] };
+  const stored: Stored = { ...declared, record, drift: [], verdicts: {} };
   try {
     const checks = await onSwitch(declared, ({ withSession, verifySwitch }, intent) =>
       withSession(intent, (session) => verifySwitch(session, intent, { waitSeconds: convergenceSeconds })),
     );
     const failures = checks.filter(({ status }) => status === "fail");
     if (failures.length > 0) {
-      const lines = failures.map(
-        (each) => `${declared.name}: ${each.check} ${flowOf(each)} fails. ${each.cause} ${each.fix}`,
-      );
+      const lines = failures.map((each) => `${declared.name}: ${title(each)} fails. ${each.cause} ${each.fix}`);
       throw new Error(lines.join("\n"));
     }
-    return {
-      ...stored,
-      verdicts: checks.map(({ check, interface: where, status }) => ({ check, interface: where, status })),
-    };
+    return { ...stored, verdicts: Object.fromEntries(checks.map((each) => [title(each), each.status])) };
   } catch (error) {
     // The switch has changed. With these three, Pulumi keeps the record for `destroy` and tries again on the next `up`.
     const message = `${(error as Error).message}\n${declared.name} is configured, but not verified.`;

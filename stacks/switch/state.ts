@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { type Connection, connectionSchema } from "../../network/intent/connection.ts";
 import { type SwitchIntent, switchSchema } from "../../network/intent/schema.ts";
 import type { Drift } from "../../network/plan/drift.ts";
-import type { Check } from "../../network/verify/check.ts";
+import type { Status } from "../../network/verify/check.ts";
 
 /** A switch's inputs in Pulumi's state. The running configuration is never there: it holds secrets. */
 export interface Declared {
@@ -21,7 +21,8 @@ export interface Stored extends Declared {
   readonly record: unknown;
   /** What the last refresh found. */
   readonly drift: readonly Partial<Drift>[];
-  readonly verdicts: readonly Pick<Check, "check" | "interface" | "status">[];
+  /** By flow, as in `announce 192.168.1.3 → Vlan2`. */
+  readonly verdicts: Readonly<Record<string, Status>>;
 }
 
 export function splitIntent(whole: SwitchIntent): Pick<Declared, "login" | "intent"> {
