@@ -1,62 +1,62 @@
 import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { Command } from "commander";
-import { readText } from "../network/text/decode.ts";
+import { parseSavedState } from "../network/ios/state.ts";
 import { projectPath, readStackFile } from "../stacks/file/project.ts";
-import { addExamples, exitStatus, printJson } from "./conventions.ts";
+import { addExamples, printJson } from "./conventions.ts";
+import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "./fleet.ts";
 import { addIntentOptions, type IntentOptions, loadIntent } from "./intent.ts";
+import { counted } from "./plan-text.ts";
+import { parseFile } from "./saved-config.ts";
 import { readableSite } from "./site/declared.ts";
 import { type Rehearsal, rehearse } from "./site/rehearsal.ts";
 import { printable } from "./table.ts";
 
-interface Options extends IntentOptions {
+interface Options extends IntentOptions, FleetOptions {
   readonly configs?: string;
-  readonly json?: boolean;
 }
 
-type Outcome = { readonly name: string; readonly config: string | null } & (Rehearsal | { readonly error: string });
-
-function describe(outcome: Outcome): string[] {
-  const start = `${outcome.name}: on the emulator, from ${outcome.config ?? "its default configuration"}`;
-  if ("error" in outcome) return [start, ...outcome.error.split("\n").map((line) => `  ${line}`)];
-  const { commands, flows, failures } = outcome;
-  const verdict = `pass: ${commands.length} commands, ${flows} flows get through, and undoing it restores the configuration`;
-  const ending = failures.length > 0 ? failures.map((failure) => `fail: ${failure}`) : [verdict];
-  return [start, ...commands.map((command) => `    ${command}`), ...ending.map((line) => `  ${line}`)];
+function formatRehearsal(
+  name: string,
+  { config, commands, flows, failures }: Rehearsal & { config: string | null },
+): string {
+  const passed = `pass: ${counted(commands.length, "command")}, ${counted(flows, "flow")} proven, and the rollback is clean.`;
+  const verdicts = failures.length > 0 ? failures.map((failure) => `fail: ${failure}`) : [passed];
+  return [
+    `${name}: on the emulator, from ${config ?? "its default configuration"}`,
+    ...commands.map((command) => `    ${command}`),
+    ...verdicts.map((verdict) => `  ${verdict}`),
+  ]
+    .map(printable)
+    .join("\n");
 }
 
 async function action(options: Options): Promise<void> {
-  const { switches, explain } = await loadIntent(options, { secrets: false });
-  if (options.stack !== undefined) await readableSite(options.stack, readStackFile(options.stack));
-  if (options.configs !== undefined && !existsSync(options.configs)) {
-    throw new Error(`There is no folder ${options.configs}. Name the one that holds each switch's NAME.cfg.`);
+  const { stack, file, configs } = options;
+  const loaded = await loadIntent(options, { secrets: false });
+  // The containers' keys are checked too, since CI runs this on every change of the stack file.
+  if (stack !== undefined) await readableSite(stack, readStackFile(stack));
+  if (configs !== undefined && !existsSync(configs)) {
+    throw new Error(`There is no folder ${configs}. Name the one that holds each switch's NAME.cfg.`);
   }
-  const folder = options.configs ?? (options.file ? join(dirname(options.file), "switches") : projectPath("switches"));
+  const folder = configs ?? (file === undefined ? projectPath("switches") : join(dirname(file), "switches"));
 
-  const outcomes: Outcome[] = [];
-  for (const [name, intent] of Object.entries(switches)) {
-    const file = join(folder, `${name}.cfg`);
-    const config = existsSync(file) ? relative(".", file) : null;
-    const result = await Promise.try(() => rehearse(intent, config === null ? undefined : readText(config))).catch(
-      (error: unknown) => ({ error: explain(name, error) }),
-    );
-    const outcome = { name, config, ...result };
-    outcomes.push(outcome);
-    if (options.json) continue;
-    console.log(describe(outcome).map(printable).join("\n"));
-    if (config === null)
-      console.log(`  To start from the switch's own, save "show running-config" as ${relative(".", file)}.`);
-  }
-  if (options.json) printJson({ switches: outcomes });
+  const outcomes = await runFleet(loaded, options, async (intent, name) => {
+    const config = relative(".", join(folder, `${name}.cfg`));
+    if (existsSync(config)) return { config, ...(await rehearse(intent, parseFile(config, parseSavedState))) };
+    console.error(`${name}: there is no ${config}. Save "show running-config" there, to start from the switch's own.`);
+    return { config: null, ...(await rehearse(intent, undefined)) };
+  });
+  const done = succeeded(outcomes);
+  if (done.some(({ result }) => result.failures.length > 0)) failCheck();
+  if (options.json) printJson(fleetJson(outcomes, (result) => result));
   else if (outcomes.length === 0) console.log("The stack file is sound, and has no switch to rehearse.");
-  if (outcomes.some((one) => "error" in one)) process.exitCode = exitStatus.error;
-  else if (outcomes.some((one) => "failures" in one && one.failures.length > 0)) process.exitCode = exitStatus.failed;
+  else for (const { name, result } of done) console.log(formatRehearsal(name, result));
 }
 
 export function define(command: Command): void {
-  addIntentOptions(command)
-    .option("--configs <folder>", "Where each switch's saved configuration is, as NAME.cfg (default: switches)")
-    .option("--json", "Print one JSON document")
-    .action(action);
+  addIntentOptions(command);
+  command.option("--configs <folder>", "Where each switch's saved configuration is, as NAME.cfg (default: switches)");
+  addFleetOptions(command).action(action);
   addExamples(command, "croft rehearse --stack home", "croft rehearse -f switches.yaml --configs backups");
 }

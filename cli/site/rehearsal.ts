@@ -9,7 +9,7 @@ import { type SwitchIntent, ssdpGroup, switchSchema } from "../../network/intent
 import { subnetOf } from "../../network/intent/subnet.ts";
 import { type Config, globalLines, interfaceIn } from "../../network/ios/config.ts";
 import { platformOf } from "../../network/ios/platform.ts";
-import { parseSavedState } from "../../network/ios/state.ts";
+import type { SwitchState } from "../../network/ios/state.ts";
 import { foreignDifferences, listed } from "../../network/plan/drift.ts";
 import { withSession } from "../../network/ssh/session.ts";
 import { flowOf } from "../../network/verify/check.ts";
@@ -24,8 +24,7 @@ export interface Rehearsal {
 }
 
 /** The emulator that is most like the switch that a saved configuration came from. */
-function twinOf(saved: string): Pick<EmulatorOptions, "profile" | "licence" | "config"> {
-  const state = parseSavedState(saved);
+function twinOf(state: SwitchState): Pick<EmulatorOptions, "profile" | "licence" | "config"> {
   const { licence, multicastRouting } = platformOf(state);
   const [line = multicastRouting] = globalLines(state.running, /^ip multicast-routing( distributed)?$/);
   const profile = line.endsWith("distributed") ? "c3750" : "c9300";
@@ -71,7 +70,10 @@ async function run(emulator: Emulator, intent: SwitchIntent, backupDir: string):
  * Applies an intent to an emulated copy of its switch, sends SSDP both ways, and undoes it. None of the intent's
  * connection keys is used, so the real switch cannot be reached. Nor is `expect`, which is about real senders.
  */
-export async function rehearse({ upnp, vlans, save }: SwitchIntent, saved: string | undefined): Promise<Rehearsal> {
+export async function rehearse(
+  { upnp, vlans, save }: SwitchIntent,
+  saved: SwitchState | undefined,
+): Promise<Rehearsal> {
   const login = { username: "rehearsal", password: randomBytes(12).toString("hex") };
   const emulator = await startEmulator({ ...login, ...(saved === undefined ? {} : twinOf(saved)) });
   const backups = mkdtempSync(join(tmpdir(), "croft-rehearsal-"));

@@ -3,7 +3,7 @@
 #
 # The whole site. Each part is optional: take the "# " off one to add it, then run `pulumi up`.
 # Every key is in node_modules/croft/docs/stack-file.md. Give passwords to Pulumi, which encrypts them:
-#   pulumi config set --secret --path 'croft:switches.core.password'
+#   pulumi config set --secret --path 'croft:switches.NAME.password'
 config:
   ## Catalyst switches. `croft plan --stack <%stack%>` shows the commands that `pulumi up` would send.
 <%#switches%>

@@ -1,5 +1,5 @@
 import pLimit from "p-limit";
-import { inspectSwitch, planSwitch, type SwitchFacts } from "../../../network/apply/inspect.ts";
+import { planSwitch, type SwitchFacts, switchFacts } from "../../../network/apply/inspect.ts";
 import type { SwitchIntent } from "../../../network/intent/schema.ts";
 import type { LoadedIntent } from "../../intent.ts";
 import { type Finding, fail, failure, pass, warn } from "./finding.ts";
@@ -31,7 +31,7 @@ async function checkSwitch(name: string, intent: SwitchIntent, explain: LoadedIn
       .map((line) => line.replace(`${name}: `, ""));
   let facts: SwitchFacts;
   try {
-    facts = await inspectSwitch(intent);
+    facts = await switchFacts(intent);
   } catch (error) {
     return [failure(`${name} login`, problems(error).join(" "), 'Check "host", "port" and the login, with ssh.')];
   }

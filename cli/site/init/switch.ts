@@ -1,3 +1,4 @@
+import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { readRunningConfig } from "../../../network/apply/inspect.ts";
 import { deriveIntent } from "../../../network/intent/derive.ts";
@@ -6,8 +7,8 @@ import { type SwitchInput, switchSchema } from "../../../network/intent/schema.t
 import { globalLines, interfacesIn } from "../../../network/ios/config.ts";
 import { parseSavedState, type SwitchState } from "../../../network/ios/state.ts";
 import { planFor } from "../../../network/plan/plan.ts";
-import { nameOf, readText } from "../../../network/text/decode.ts";
 import { conform } from "../../../stacks/file/problems.ts";
+import { parseFile } from "../../saved-config.ts";
 import { snapshotOf } from "../snapshot.ts";
 import { ask, canAsk } from "./questions.ts";
 
@@ -58,7 +59,7 @@ function connectionOf(options: SwitchOptions): SwitchInput {
     username: options.username ?? target.username,
     password: hasPassword ? { env: passwordEnv ?? usualVariables.password } : undefined,
     enableSecret: hasEnableSecret ? { env: enableSecretEnv ?? usualVariables.enableSecret } : undefined,
-    privateKeyFile: privateKeyFile && resolve(privateKeyFile),
+    privateKeyFile: privateKeyFile && resolve(privateKeyFile).replace(`${homedir()}/`, "~/"),
     hostKey: options.hostKey,
     legacyAlgorithms: options.legacyAlgorithms,
   };
@@ -97,7 +98,7 @@ async function readLive(entry: SwitchInput, secrets: Record<string, string>): Pr
     return { running: await readRunningConfig(conform(switchSchema, { ...entry, ...secrets }, () => "croft init")) };
   } catch (error) {
     const { what = "", fix = "" } = (error instanceof IntentError && canAsk() && error.problems[0]) || {};
-    const [, fingerprint] = /add "hostKey: (\S+)"/.exec(fix) ?? [];
+    const { fingerprint } = (canAsk() ? error : {}) as { fingerprint?: string };
     if (
       fingerprint !== undefined &&
       /^y(es)?$/i.test(await ask(`${what}.\nTrust it, and pin it in the stack file? [y/N] `))
@@ -108,15 +109,6 @@ async function readLive(entry: SwitchInput, secrets: Record<string, string>): Pr
       secrets.enableSecret = await ask("Enable secret: ", { hidden: true });
     } else throw new Error(withFlags((error as Error).message));
     return readLive(entry, secrets);
-  }
-}
-
-function readSaved(file: string): SwitchState {
-  const text = readText(file);
-  try {
-    return parseSavedState(text);
-  } catch (error) {
-    throw new Error(`${nameOf(file)}: ${(error as Error).message}`);
   }
 }
 
@@ -161,7 +153,11 @@ export async function firstSwitch(options: SwitchOptions): Promise<FirstSwitch |
   }
   const secrets = knownSecrets(entry);
   const state =
-    runningConfig !== undefined ? readSaved(runningConfig) : fromSwitch ? await readLive(entry, secrets) : undefined;
+    runningConfig !== undefined
+      ? parseFile(runningConfig, parseSavedState)
+      : fromSwitch
+        ? await readLive(entry, secrets)
+        : undefined;
   if (state === undefined) return { name: options.switch ?? "core", entry, secrets, notes: [] };
 
   const { upnp, notes } = adopt(state);
