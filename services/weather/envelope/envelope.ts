@@ -19,10 +19,8 @@ export function seal(envelope: Exclude<EnvelopeName, "legacy">, plain: string, k
 }
 
 function envelopeOf(content: Content): EnvelopeName {
-  if (Number(content.v) > gcmVersion) {
-    throw new Error(
-      `The envelope has format ${Number(content.v)}, and this croft knows only ${gcmVersion}. Upgrade croft.`,
-    );
+  if (typeof content.v === "number" && content.v > gcmVersion) {
+    throw new Error(`The envelope has format ${content.v}, and this croft knows only ${gcmVersion}. Upgrade croft.`);
   }
   if (content.tag !== undefined) return "gcm";
   if (content.mesg !== undefined) return content.iv === undefined ? "legacy" : "cbc";

@@ -8,21 +8,13 @@ import { nameOf, textOf } from "../upload/upload.ts";
 import { type Content, seal, unseal } from "./envelope.ts";
 import type { Keyring } from "./keyring.ts";
 
-/** The key under which croft adds what the flat form has no place for. Other readers ignore it. */
+/** The flat form has no place for a reading's id or time, so the whole reading goes with it under this key. */
 const ownKey = "croft";
 
-function flatten({ values, extra, metric: _, ...identity }: Reading): Record<string, string> {
-  const numbers = Object.entries(values).map(([name, value]) => [name, value.toFixed(10).replace(/\.?0+$/, "")]);
-  return {
-    ...Object.fromEntries(numbers),
-    ...without(extra, values),
-    id: identity.station,
-    [ownKey]: JSON.stringify(identity),
-  };
-}
-
-function without(extra: Reading["extra"], values: Reading["values"]): Reading["extra"] {
-  return Object.fromEntries(Object.entries(extra).filter(([name]) => !Object.hasOwn(values, name)));
+function flatten(json: string): Record<string, string> {
+  const { station, values }: Reading = JSON.parse(json);
+  const texts = Object.entries(values).map(([name, value]) => [name, String(value)]);
+  return { ...Object.fromEntries(texts), id: station, [ownKey]: json };
 }
 
 function unflatten(payload: unknown, dweet: Dweet): Reading {
@@ -30,14 +22,13 @@ function unflatten(payload: unknown, dweet: Dweet): Reading {
     throw new Error("The envelope does not hold an object of fields.");
   }
   const { [ownKey]: own, ...fields } = payload as Record<string, unknown>;
+  if (typeof own === "string") return checkReading(JSON.parse(own));
+
   const pairs = Object.entries(fields).map(([name, value]) => ({
     name,
     key: name.toLowerCase(),
     text: (typeof value === "string" ? value : JSON.stringify(value)).trim(),
   }));
-  const measurements = measure(pairs, "m/s");
-  if (typeof own === "string") return checkReading({ ...JSON.parse(own), ...measurements });
-
   const receivedAt = Date.parse(dweet.created) || Date.now();
   return checkReading({
     version: readingVersion,
@@ -47,7 +38,7 @@ function unflatten(payload: unknown, dweet: Dweet): Reading {
     observedAt: new Date(trustedTime(textOf(pairs, "dateutc") ?? "now", receivedAt) ?? receivedAt).toISOString(),
     receivedAt: new Date(receivedAt).toISOString(),
     protocol: "dweet",
-    ...measurements,
+    ...measure(pairs, "m/s"),
   });
 }
 
@@ -59,7 +50,7 @@ export function pack(
 ): Content {
   if (envelope === "gcm") return seal(envelope, `[${readings.join(",")}]`, keyring);
   if (readings.length !== 1) throw new RangeError("The cbc envelope holds one reading.");
-  return seal(envelope, JSON.stringify(flatten(JSON.parse(readings.join("")))), keyring);
+  return seal(envelope, JSON.stringify(flatten(readings.join(""))), keyring);
 }
 
 /** Throws an error that says why, if the dweet does not hold readings. */

@@ -91,10 +91,11 @@ class Conversation {
 
   #take(request: Request): void {
     if (this.#handlers.isForWeb(request)) {
+      // node:http cannot take over a socket that has ended.
+      if (this.#ended) throw new Refusal("incomplete", "The connection closed before the page could be sent.");
       this.#state = "web";
       this.#socket.off("data", this.#onData).off("end", this.#onEnd).pause();
-      if (this.#ended) this.#socket.destroy();
-      else this.#socket.unshift(Buffer.from(this.#input, "latin1"));
+      this.#socket.unshift(Buffer.from(this.#input, "latin1"));
       this.#handlers.web.emit("connection", this.#socket);
       this.#socket.resume();
       return;

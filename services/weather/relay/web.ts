@@ -12,7 +12,7 @@ export interface Displayed extends Monitored {
 
 const monitoring = /^\/(?:healthz|readyz|metrics|status\.json|favicon\.ico)(?:\?|$)/;
 /** Consoles upload to `/` too, so the page is known by having no fields but its own. */
-const page = /^\/(?:\?(?:(?:station|units)=[^&]*&?)*)?$/;
+const page = /^\/(?:\?(?:(?:station|units)=[^&]*(?:&|$))*)?$/;
 
 export function isForWeb({ method, target }: Request): boolean {
   return (method === "GET" || method === "HEAD") && (monitoring.test(target) || page.test(target));
@@ -29,8 +29,8 @@ export function createWeb(relay: Displayed): Server {
     }
     const query = new URLSearchParams(request.url?.slice(1));
     const view = { station: query.get("station"), units: query.get("units") === "us" ? "us" : "metric" } as const;
-    const body = renderPage(relay.status(), (station) => relay.lastDay(station), view, Date.now());
-    response.writeHead(200, pageHeaders).end(body);
+    const scene = { status: relay.status(), lastDay: relay.lastDay, host: request.headers.host ?? "", now: Date.now() };
+    response.writeHead(200, pageHeaders).end(renderPage({ ...scene, view }));
   });
   return server.setTimeout(30_000);
 }

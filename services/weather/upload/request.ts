@@ -22,7 +22,7 @@ interface Head {
   readonly length: number;
 }
 
-const versionAtLineEnd = /[ \t\r\n]HTTP\/(\d\.\d)[ \t]*(?=\r?\n)/i;
+const versionAtLineEnd = /(?:^|[ \t\r\n])HTTP\/(\d\.\d)[ \t]*(?=\r?\n)/i;
 const blankLine = /\r?\n\r?\n/;
 
 function readHead(text: string, ended: boolean): Head | undefined {

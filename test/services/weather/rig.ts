@@ -103,9 +103,9 @@ export class Rig {
     return clientOf(server.address().port);
   }
 
-  /** Runs Node with these arguments, until it logs the address that it listens on. */
-  async process(args, env = {}) {
-    const child = spawn(process.execPath, args, {
+  /** Runs a program until it logs the address that it listens on. */
+  async process(args, env = {}, program = process.execPath) {
+    const child = spawn(program, args, {
       env: { ...process.env, ...env },
       stdio: ["ignore", "ignore", "pipe"],
     });

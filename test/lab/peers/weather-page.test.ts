@@ -1,0 +1,85 @@
+import { chromium } from "playwright-core";
+import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
+import { which } from "zx";
+import { ensurePackages } from "../../../lab/packages.ts";
+import { Board } from "../../../services/weather/relay/board.ts";
+import { readSavedUpload } from "../../../services/weather/upload/saved.ts";
+import { freePort, memoryLog, Rig } from "../../services/weather/rig.ts";
+
+const rig = new Rig();
+let browser;
+
+beforeAll(async () => {
+  await ensurePackages({ chromium: "chromium" });
+  browser = await chromium.launch({ executablePath: await which("chromium") });
+});
+afterEach(rig.clear);
+afterAll(() => browser.close());
+
+async function visit(relay, options) {
+  const page = await browser.newPage(options);
+  rig.defer(() => page.close());
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error.message)).on("console", (message) => errors.push(message.text()));
+  await page.goto(relay.url);
+  return { page, errors, says: (name) => page.getByRole("heading", { name, level: 1 }).waitFor() };
+}
+
+it("follows a console from nothing, through a wrong password, to getting through, with no reload", async () => {
+  const relay = await rig.relay({
+    stations: { roof: { password: "right" } },
+    kafka: { brokers: [`127.0.0.1:${await freePort()}`] },
+  });
+  const { page, errors, says } = await visit(relay);
+  await says("Waiting for the first upload");
+  expect(await page.getByRole("row", { name: "Port" }).innerText()).toContain(String(relay.port));
+
+  await relay.upload("ID=roof&PASSWORD=mistaken&tempf=50");
+  await says("127.0.0.1 gets through, but is refused");
+  expect(await page.locator("#refused").innerText()).toMatch(/roof\s+The password is not the one/);
+  expect(await page.content()).not.toContain("mistaken");
+
+  await relay.upload("ID=roof&PASSWORD=right&tempf=50&dateutc=2001-01-01+00:00:00");
+  await says("roof is getting through");
+  expect(await page.locator("main").innerText()).toMatch(
+    /clock says 2001-01-01.*10\.0 °C.*Kafka\s+Failing.*\s1\s+0\s/s,
+  );
+  await page.getByRole("link", { name: "°F" }).click();
+  await page.getByText("50.0 °F").first().waitFor();
+  expect(errors).toEqual([]);
+  expect((await relay.status()).refusals.counts).toEqual({ wrong_password: 1 });
+
+  await relay.stop();
+  await says("The relay does not answer");
+});
+
+it("plots the last day, and no more", async () => {
+  const dataDir = rig.folder();
+  for (const [minutesAgo, tempf] of [
+    [1500, 104],
+    [720, 32],
+    [710, 41],
+    [60, 50],
+  ]) {
+    const board = new Board(`${dataDir}/board.db`, memoryLog().log);
+    board.record(readSavedUpload(`ID=roof&tempf=${tempf}`, Date.now() - minutesAgo * 60_000, "m/s"));
+    board.close();
+  }
+  const { page, says } = await visit(await rig.relay({ dataDir }));
+  await says("Every station is silent");
+  const plot = page.getByRole("img", { name: "temperature over the last day, from 0.0 °C to 10.0 °C" });
+  const box = await plot.locator(".line").evaluate((line) => (({ x, width }) => ({ x, width }))(line.getBBox()));
+  expect([Math.round(box.x / 60), Math.round(box.width / 60)]).toEqual([12, 11]);
+});
+
+it("lists many stations on a phone, with their names as text", async () => {
+  const relay = await rig.relay();
+  const name = '<img src="x" onerror="alert(1)">'.replaceAll("=", " ");
+  for (const id of ["a", "b", "c", "d", `z${name}`]) await relay.upload(`ID=${encodeURIComponent(id)}&tempf=50`);
+  const { page, errors } = await visit(relay, { viewport: { width: 375, height: 700 } });
+  await page.getByRole("link", { name }).click();
+  await page.getByRole("heading", { name, level: 2 }).waitFor();
+  expect(await page.locator("img").count()).toBe(0);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+  expect(errors).toEqual([]);
+});
