@@ -1,5 +1,5 @@
 import { closeSync, existsSync, openSync, readFileSync, statSync } from "node:fs";
-import { mkdir, readdir, rm, rmdir, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, rm, rmdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { $ } from "zx";
 import { docker } from "../docker.ts";
@@ -58,7 +58,10 @@ async function controlGroups(namespace: string): Promise<string[]> {
 /** The engine and all it started: containers have left the lab's network namespace, but not its control group. */
 async function processesOf(namespace: string): Promise<number[]> {
   const inNamespace = await $({ quiet: true, nothrow: true })`ip netns pids ${namespace}`;
-  const inGroups = (await controlGroups(namespace)).map((group) => readFileSync(join(group, "cgroup.procs"), "utf8"));
+  const inGroups = await Promise.all(
+    // A group goes when its container does.
+    (await controlGroups(namespace)).map((group) => readFile(join(group, "cgroup.procs"), "utf8").catch(() => "")),
+  );
   const pids = [inNamespace.stdout, ...inGroups].join("\n").match(/\d+/g) ?? [];
   return [...new Set(pids.map(Number))].filter((pid) => pid !== process.pid);
 }
@@ -99,7 +102,8 @@ export async function startOwnEngine(engine: Required<Engine>): Promise<void> {
 
 /** Ends the engine and everything else in its namespace. Its mounts were its own, and go with it. */
 export async function removeOwnEngine(namespace: string): Promise<void> {
-  await endProcesses(() => processesOf(namespace), 15);
+  // Their data is about to go, so there is nothing to wait for them to save.
+  await endProcesses(() => processesOf(namespace), 1);
   const deepestFirst = (await controlGroups(namespace)).sort((a, b) => b.length - a.length);
   // Controllers that are mounted together list the same group twice.
   for (const group of deepestFirst) if (existsSync(group)) await rmdir(group);

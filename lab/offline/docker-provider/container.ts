@@ -3,7 +3,7 @@ import type Docker from "dockerode";
 import { pack } from "tar-stream";
 import { z } from "zod";
 import { labelMap, labels } from "./labels.ts";
-import { type Resource, unless } from "./resource.ts";
+import { type Properties, type Resource, unless } from "./resource.ts";
 
 const mebibyte = 2 ** 20;
 const texts = z.array(z.string());
@@ -102,7 +102,7 @@ export const container: Resource<Inputs> = {
   inputs,
   updatable: ["memory", "memorySwap", "restart", "mustRun", "destroyGraceSeconds"],
 
-  async create(docker, given) {
+  async create(docker, given): Promise<string> {
     const made = await docker.createContainer(creationOptions(given));
     try {
       for (const { name, aliases } of given.networksAdvanced?.slice(1) ?? []) {
@@ -119,7 +119,7 @@ export const container: Resource<Inputs> = {
   },
 
   // No more is read back than the official provider reads: a program must not come to count on it.
-  async observe(docker, id, { mustRun }) {
+  async observe(docker, id, { mustRun }): Promise<Properties> {
     const { Name, HostConfig, State } = await docker.getContainer(id).inspect();
     return {
       name: Name.slice(1),
@@ -130,12 +130,12 @@ export const container: Resource<Inputs> = {
     };
   },
 
-  async update(docker, id, given) {
+  async update(docker, id, given): Promise<void> {
     await docker.getContainer(id).update(limits(given));
     if (given.mustRun) await unless(304, docker.getContainer(id).start());
   },
 
-  async remove(docker, id, { destroyGraceSeconds = 0 }) {
+  async remove(docker, id, { destroyGraceSeconds = 0 }): Promise<void> {
     await unless(304, docker.getContainer(id).stop({ t: destroyGraceSeconds }));
     await docker.getContainer(id).remove({ force: true, v: true });
   },

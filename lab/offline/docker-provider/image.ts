@@ -12,7 +12,7 @@ const inputs = z.strictObject({
 /** A RemoteImage that is built. The lab has no registry to pull one from. */
 export const image: Resource<z.output<typeof inputs>> = {
   inputs,
-  async create(docker, { name, build: { context, buildArgs } }) {
+  async create(docker, { name, build: { context, buildArgs } }): Promise<string> {
     const options = { t: name, buildargs: buildArgs, forcerm: true };
     const progress = await docker.buildImage({ context, src: await readdir(context) }, options);
     const follow = promisify(docker.modem.followProgress.bind(docker.modem));
@@ -24,7 +24,7 @@ export const image: Resource<z.output<typeof inputs>> = {
     return name;
   },
   observe: async (docker, id) => ({ imageId: (await docker.getImage(id).inspect()).Id }),
-  async remove(docker, id) {
+  async remove(docker, id): Promise<void> {
     await docker.getImage(id).remove();
   },
 };

@@ -43,19 +43,19 @@ async function stateOf(resource: Resource, id: string, inputs: Properties): Prom
 await servePlugin(fromSdk("./proto/provider_grpc_pb.js").ResourceProviderService, {
   getPluginInfo: () => pluginInfo(dependency("@pulumi/docker").version),
 
-  configure(request: Messages.ConfigureRequest) {
+  configure(request: Messages.ConfigureRequest): Messages.ConfigureResponse {
     docker = connect(plain(request.getArgs()));
     return new messages.ConfigureResponse();
   },
 
-  check(request: Messages.CheckRequest) {
+  check(request: Messages.CheckRequest): Messages.CheckResponse {
     const failures = refusals(resourceOf(request).inputs, plain(request.getNews())).map(({ property, reason }) =>
       new messages.CheckFailure().setProperty(property).setReason(reason),
     );
     return new messages.CheckResponse().setInputs(request.getNews()).setFailuresList(failures);
   },
 
-  diff(request: Messages.DiffRequest) {
+  diff(request: Messages.DiffRequest): Messages.DiffResponse {
     const [state, inputs] = [plain(request.getOlds()), plain(request.getNews())];
     const { changed, replacing } = diff(resourceOf(request), state, inputs);
     const { DIFF_SOME, DIFF_NONE } = messages.DiffResponse.DiffChanges;
@@ -65,14 +65,14 @@ await servePlugin(fromSdk("./proto/provider_grpc_pb.js").ResourceProviderService
       .setReplacesList(replacing);
   },
 
-  async create(request: Messages.CreateRequest) {
+  async create(request: Messages.CreateRequest): Promise<Messages.CreateResponse> {
     const [resource, inputs] = [resourceOf(request), plain(request.getProperties())];
     const id = await resource.create(docker, inputs);
     const state = await stateOf(resource, id, inputs);
     return new messages.CreateResponse().setId(id).setProperties(Struct.fromJavaScript(state));
   },
 
-  async read(request: Messages.ReadRequest) {
+  async read(request: Messages.ReadRequest): Promise<Messages.ReadResponse> {
     const [resource, id] = [resourceOf(request), request.getId()];
     const state = await unless(404, stateOf(resource, id, plain(request.getInputs())));
     // A response with no id says that the resource is gone.
@@ -83,14 +83,14 @@ await servePlugin(fromSdk("./proto/provider_grpc_pb.js").ResourceProviderService
       .setInputs(request.getInputs());
   },
 
-  async update(request: Messages.UpdateRequest) {
+  async update(request: Messages.UpdateRequest): Promise<Messages.UpdateResponse> {
     const [resource, inputs] = [resourceOf(request), plain(request.getNews())];
     await resource.update?.(docker, request.getId(), inputs);
     const state = await stateOf(resource, request.getId(), inputs);
     return new messages.UpdateResponse().setProperties(Struct.fromJavaScript(state));
   },
 
-  async delete(request: Messages.DeleteRequest) {
+  async delete(request: Messages.DeleteRequest): Promise<unknown> {
     await unless(404, resourceOf(request).remove(docker, request.getId(), plain(request.getProperties())));
     return new Empty();
   },

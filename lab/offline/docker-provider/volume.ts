@@ -1,16 +1,16 @@
 import { z } from "zod";
 import { labelMap, labels } from "./labels.ts";
-import type { Resource } from "./resource.ts";
+import type { Properties, Resource } from "./resource.ts";
 
 const inputs = z.strictObject({ name: z.string(), labels });
 
 export const volume: Resource<z.output<typeof inputs>> = {
   inputs,
-  async create(docker, { name, labels }) {
+  async create(docker, { name, labels }): Promise<string> {
     await docker.createVolume({ Name: name, Labels: labelMap(labels) });
     return name;
   },
-  async observe(docker, id) {
+  async observe(docker, id): Promise<Properties> {
     const { Name, Mountpoint } = await docker.getVolume(id).inspect();
     return { name: Name, mountpoint: Mountpoint };
   },
