@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { glob, readFile, rm, rmdir } from "node:fs/promises";
+import { glob, readdir, readFile, rm, rmdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { docker } from "./docker.ts";
 import { type Engine, labName, labPath, readLab } from "./home.ts";
@@ -63,7 +63,9 @@ export async function labDown(progress: Progress): Promise<boolean> {
     // A killed program leaves its build contexts.
     await rm(join(dirname(file), ".croft-build"), { recursive: true, force: true });
   }
-  await rm(labPath(), { recursive: true, force: true });
+  // The record goes last, so that a removal that is cut short can be run again.
+  const contents = (await readdir(labPath())).filter((name) => name !== "lab.json" && name !== "lock");
+  for (const path of [...contents, "."]) await rm(labPath(path), { recursive: true, force: true });
   await attempt(rmdir(dirname(labPath())));
   return lab !== undefined || hasNamespace;
 }

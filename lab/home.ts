@@ -1,20 +1,20 @@
 import { createHash, randomBytes } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { isRunning } from "./processes.ts";
 
+const usualState = (): string => join(homedir(), ".local", "state");
+
 /** Where the lab keeps what `croft lab down` removes. */
 export function labPath(...parts: string[]): string {
-  const state = process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");
-  return resolve(process.env.CROFT_STATE || join(state, "croft"), "lab", ...parts);
+  return resolve(process.env.CROFT_STATE || join(process.env.XDG_STATE_HOME || usualState(), "croft"), "lab", ...parts);
 }
 
-/** The name of the lab's network namespace and control group. A lab with another CROFT_STATE has its own. */
+/** The name of the lab's network namespace and control group. A lab in another folder has its own. */
 export function labName(): string {
-  return process.env.CROFT_STATE
-    ? `croft-lab-${createHash("sha256").update(labPath()).digest("hex").slice(0, 6)}`
-    : "croft-lab";
+  if (labPath() === join(usualState(), "croft", "lab")) return "croft-lab";
+  return `croft-lab-${createHash("sha256").update(labPath()).digest("hex").slice(0, 6)}`;
 }
 
 export interface Engine {
@@ -52,7 +52,9 @@ export function readLab(): Lab | undefined {
     lab = JSON.parse(readFileSync(file, "utf8"));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
-    throw new Error(`${file} cannot be read (${(error as Error).message}). Delete it, then run "croft lab down".`);
+    throw new Error(
+      `${file} cannot be read (${(error as Error).message}). Write {"format": 1} in it, then run "croft lab down".`,
+    );
   }
   if (lab?.format === 1) return lab as Lab;
   throw new Error(
@@ -81,6 +83,10 @@ export function openLab(): Lab {
 export async function exclusively<T>(work: () => Promise<T>): Promise<T> {
   const file = labPath("lock");
   mkdirSync(labPath(), { recursive: true, mode: 0o700 });
+  const entries = readdirSync(labPath());
+  if (!entries.includes("lab.json") && entries.some((name) => name !== "lock" && name !== "lab.json.new")) {
+    throw new Error(`${labPath()} holds files that are no lab's. Move them, or set CROFT_STATE to another folder.`);
+  }
   try {
     writeFileSync(file, `${process.pid}`, { flag: "wx" });
   } catch (error) {

@@ -19,6 +19,9 @@ export function labEnvironment(lab: Lab): NodeJS.ProcessEnv {
     PATH: [labPath("bin"), process.env.PATH].join(delimiter),
     LAB_SWITCH_PASSWORD: lab.secrets.switch,
     LAB_STATION_PASSWORD: lab.secrets.station,
+    CROFT_STATE: dirname(labPath()),
+    // Backups of the lab's switch, and a relay's outbox, then go when the lab does.
+    XDG_STATE_HOME: labPath("state"),
     CROFT_PROJECT: lab.project,
     PULUMI_HOME: labPath("pulumi"),
     PULUMI_BACKEND_URL: pathToFileURL(labPath("backend")).href,

@@ -19,7 +19,15 @@ export function userPulumiHome(): string {
   return named && named !== labPath("pulumi") ? named : join(homedir(), ".pulumi");
 }
 
-function installedCli(): string | undefined {
+/** The stack keeps Tor's password in a `Stash`, which came with 3.208. */
+async function isRecent(path: string): Promise<boolean> {
+  const env = { ...process.env, PULUMI_HOME: labPath("pulumi"), PULUMI_SKIP_UPDATE_CHECK: "true" };
+  const version = await attempt(run("Asking for Pulumi's version", { env })`${path} version`);
+  const [major = 0, minor = 0] = version?.match(/\d+/g)?.map(Number) ?? [];
+  return major > 3 || (major === 3 && minor >= 208);
+}
+
+async function installedCli(): Promise<string | undefined> {
   const { version } = dependency("pulumi");
   const candidates = [
     ...(which.sync("pulumi", { all: true, nothrow: true }) ?? []),
@@ -28,12 +36,13 @@ function installedCli(): string | undefined {
   ];
   // npm's `pulumi` is only a launcher that would start a download.
   const isReal = (path: string): boolean => !path.startsWith(labPath()) && !realpathSync(path).endsWith(".js");
-  return candidates.filter(existsSync).find(isReal);
+  for (const path of candidates.filter(existsSync).filter(isReal)) if (await isRecent(path)) return path;
+  return undefined;
 }
 
 /** The machine's Pulumi, or else the official download. Nothing if that is out of reach, or was when it was last tried. */
 export async function officialCli(): Promise<PulumiCli | undefined> {
-  const installed = installedCli();
+  const installed = await installedCli();
   if (installed) return { path: installed, origin: "this machine's" };
 
   const { folder, version } = dependency("pulumi");
