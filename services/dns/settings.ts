@@ -115,7 +115,7 @@ export const dnsSettings = z.strictObject({
         .number()
         .min(0)
         .max(60)
-        .default(0.5)
+        .default(1.8)
         .describe("How long to wait for a fresh answer before giving a stale one"),
       prefetch: z.boolean().default(true).describe("Refresh popular names before they expire"),
     })

@@ -1,0 +1,80 @@
+import { LRUCache } from "lru-cache";
+import type { DnsSettings } from "./settings.ts";
+import { type Answer, isUsable } from "./wire/answer.ts";
+import type { Question } from "./wire/question.ts";
+
+export interface Entry extends Answer {
+  /** In whole milliseconds, on the clock of `performance.now`. */
+  readonly storedAt: number;
+  hits: number;
+}
+
+/** An answer that is used this often in one lifetime is popular, and has to earn that again in the next. */
+const popularHits = 2;
+const mostPrefetches = 10_000;
+/** A refresh starts this long before expiry, which covers nine in ten misses through Tor. */
+const prefetchLeadMs = 2000;
+
+/** Answers by question, fresh and stale. The least recently used go first. */
+export class Cache {
+  readonly #settings: DnsSettings["cache"];
+  readonly #entries: LRUCache<Question, Entry>;
+  readonly #prefetches = new Map<Question, NodeJS.Timeout>();
+  readonly #refresh: (question: Question) => void;
+
+  /** `refresh` is called shortly before a popular answer expires. */
+  constructor(settings: DnsSettings["cache"], refresh: (question: Question) => void) {
+    this.#settings = settings;
+    this.#refresh = refresh;
+    this.#entries = new LRUCache({
+      max: Math.max(settings.entries, 1),
+      maxSize: settings.megabytes * 2 ** 20,
+      sizeCalculation: (entry, question) => question.length + entry.message.length + entry.options.length,
+      dispose: (entry, question) => {
+        if (entry.hits >= popularHits) this.#cancelPrefetch(question);
+      },
+    });
+  }
+
+  get size(): number {
+    return this.#entries.size;
+  }
+
+  /** The entry may be past its TTL, but not past the time for which stale answers are kept. */
+  get(question: Question, now: number): Entry | undefined {
+    const entry = this.#entries.get(question);
+    if (entry === undefined) return undefined;
+    const leftMs = entry.storedAt + entry.ttl * 1000 - now;
+    if (leftMs > 0 && ++entry.hits === popularHits) this.#planPrefetch(question, entry, leftMs);
+    if (leftMs + this.#settings.staleSeconds * 1000 > 0) return entry;
+    this.#entries.delete(question);
+    return undefined;
+  }
+
+  /** A failure leaves the old entry in place, to be served stale. An answer that may not be cached still ends it. */
+  store(question: Question, answer: Answer, now: number): void {
+    if (!isUsable(answer)) return;
+    const { message, options, rcode, ttl } = answer;
+    if (ttl === 0 || this.#settings.entries === 0) this.#entries.delete(question);
+    else this.#entries.set(question, { message, options, rcode, ttl, storedAt: Math.floor(now), hits: 0 });
+  }
+
+  clear(): void {
+    this.#entries.clear();
+  }
+
+  #planPrefetch(question: Question, entry: Entry, leftMs: number): void {
+    if (!this.#settings.prefetch || this.#prefetches.size >= mostPrefetches) return;
+    const due = (): void => {
+      this.#prefetches.delete(question);
+      this.#refresh(question);
+    };
+    const leadMs = Math.min(prefetchLeadMs, entry.ttl * 250);
+    this.#prefetches.set(question, setTimeout(due, Math.max(Math.floor(leftMs - leadMs), 0)).unref());
+  }
+
+  #cancelPrefetch(question: Question): void {
+    clearTimeout(this.#prefetches.get(question));
+    this.#prefetches.delete(question);
+  }
+}

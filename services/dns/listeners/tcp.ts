@@ -1,0 +1,124 @@
+import { createServer, type Server, type Socket } from "node:net";
+import type { Resolver } from "../resolver.ts";
+import type { DnsSettings } from "../settings.ts";
+import { Frames, frame } from "../wire/stream.ts";
+
+/** Past this many unanswered queries, a connection is not read until some are answered. */
+const mostPipelined = 256;
+
+/** One client's connection. Queries are answered as their answers come, in any order (RFC 7766). */
+class Client {
+  readonly #socket: Socket;
+  readonly #address: string;
+  readonly #resolver: Resolver;
+  readonly #frames = new Frames();
+  readonly #idleTimer: NodeJS.Timeout;
+  #owed = 0;
+  #finishing = false;
+
+  constructor(socket: Socket, resolver: Resolver, idleMs: number) {
+    this.#socket = socket;
+    this.#address = socket.remoteAddress ?? "";
+    this.#resolver = resolver;
+    // Only a whole query restarts this, so a client that drips bytes cannot hold its place.
+    this.#idleTimer = setTimeout(() => (this.idle ? socket.destroy() : this.#idleTimer.refresh()), idleMs);
+    socket.on("close", () => clearTimeout(this.#idleTimer));
+    socket.on("drain", () => this.#serve());
+    socket.on("end", () => this.finish());
+    socket.on("data", (chunk: Buffer) => {
+      if (this.#finishing) return;
+      this.#frames.push(chunk);
+      this.#serve();
+    });
+  }
+
+  get idle(): boolean {
+    return this.#owed === 0;
+  }
+
+  /** Answers the queries that have arrived, then closes. */
+  finish(): void {
+    this.#finishing = true;
+    this.#serve();
+  }
+
+  destroy(): void {
+    this.#socket.destroy();
+  }
+
+  #serve(): void {
+    const socket = this.#socket;
+    socket.cork();
+    let exhausted = false;
+    while (!exhausted && socket.writable && this.#owed < mostPipelined && !socket.writableNeedDrain) {
+      const packet = this.#frames.next();
+      if (packet) this.#answer(packet);
+      else exhausted = true;
+    }
+    socket.uncork();
+    if (!exhausted) socket.pause();
+    else if (this.#finishing && this.idle) socket.destroySoon();
+    else socket.resume();
+  }
+
+  #answer(packet: Buffer): void {
+    this.#idleTimer.refresh();
+    const reply = this.#resolver.answer(packet, this.#address, "tcp");
+    // What is not a query at all is another protocol, or a stream that has lost its framing.
+    if (reply === undefined) return void this.#socket.destroySoon();
+    if (!(reply instanceof Promise)) return void this.#socket.write(frame(reply));
+    this.#owed++;
+    void reply.then((late) => {
+      this.#owed--;
+      if (!this.#socket.writable) return;
+      this.#socket.write(frame(late));
+      this.#serve();
+    });
+  }
+}
+
+/** The TCP clients of every listening address, under one limit. */
+export class TcpClients {
+  readonly #clients = new Set<Client>();
+  readonly #resolver: Resolver;
+  readonly #limits: DnsSettings["limits"];
+
+  constructor(resolver: Resolver, limits: DnsSettings["limits"]) {
+    this.#resolver = resolver;
+    this.#limits = limits;
+  }
+
+  get size(): number {
+    return this.#clients.size;
+  }
+
+  createServer(): Server {
+    return createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#accept(socket));
+  }
+
+  drain(): void {
+    for (const client of this.#clients) client.finish();
+  }
+
+  close(): void {
+    for (const client of this.#clients) client.destroy();
+  }
+
+  #accept(socket: Socket): void {
+    socket.on("error", () => {});
+    const allowed = this.#resolver.allows(socket.remoteAddress ?? "");
+    if (!allowed) this.#resolver.results.refused++;
+    if (!allowed || !this.#makeRoom()) return void socket.destroy();
+    const client = new Client(socket, this.#resolver, this.#limits.idleSeconds * 1000);
+    this.#clients.add(client);
+    socket.on("close", () => this.#clients.delete(client));
+  }
+
+  /** At the limit the oldest idle client goes, so that idle connections cannot lock the LAN out. */
+  #makeRoom(): boolean {
+    if (this.#clients.size < this.#limits.connections) return true;
+    const idle = this.#clients.values().find((client) => client.idle);
+    idle?.destroy();
+    return idle !== undefined && this.#clients.delete(idle);
+  }
+}

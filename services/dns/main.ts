@@ -1,0 +1,4 @@
+import { runInContainer } from "../runtime/service.ts";
+import { dnsService } from "./service.ts";
+
+await runInContainer(dnsService);

@@ -1,0 +1,128 @@
+import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import type { Monitored } from "../runtime/monitoring.ts";
+import type { Listeners } from "./listeners/listeners.ts";
+import type { Resolver } from "./resolver.ts";
+import type { Controller } from "./tor/controller.ts";
+import type { Rotation } from "./tor/rotation.ts";
+import type { Pool } from "./upstream/pool.ts";
+import type { Upstreams } from "./upstream/upstreams.ts";
+
+export interface Parts {
+  readonly resolver: Resolver;
+  readonly upstreams: Upstreams;
+  readonly listeners: Listeners;
+  readonly rotation: Rotation;
+  readonly controller: Controller | undefined;
+  readonly throughTor: boolean;
+}
+
+/** `/status.json`. A figure that is not known yet is null. */
+export interface DnsStatus {
+  readonly ready: boolean;
+  readonly queries: number;
+  readonly results: Readonly<Record<string, number>>;
+  /** From 0 to 1, among the queries that the cache could have answered. */
+  readonly hitRate: number | null;
+  /** Of the last 1,024 queries that had to wait. */
+  readonly latencyMs: Readonly<Record<"p50" | "p95" | "p99", number | null>>;
+  readonly cacheEntries: number;
+  readonly upstreams: readonly {
+    readonly name: string;
+    readonly problem: string | null;
+    readonly circuits: readonly { readonly protocol: string; readonly latencyMs: number }[];
+  }[];
+  /** Null without `socks`. */
+  readonly tor: {
+    readonly bootstrapPercent: number | null;
+    readonly controlProblem: string | null;
+    readonly circuits: number;
+    readonly rotations: number;
+    readonly lastRotation: string | null;
+  } | null;
+}
+
+function tenths(value: number): number {
+  return Math.round(value * 10) / 10;
+}
+
+function statusOf({ resolver, upstreams, rotation, controller, throughTor }: Parts): DnsStatus {
+  const { hit, miss, stale, failed } = resolver.results;
+  const latency = (share: number): number | null =>
+    resolver.latencies.count === 0 ? null : tenths(resolver.latencies.quantile(share) ?? 0);
+  const tor = {
+    bootstrapPercent: controller?.bootstrapPercent ?? null,
+    controlProblem: controller?.problem ?? null,
+    circuits: upstreams.pools.flatMap((pool) => pool.circuits).length,
+    rotations: rotation.count,
+    lastRotation: rotation.lastAt?.toISOString() ?? null,
+  };
+  return {
+    ready: upstreams.notReady() === undefined,
+    queries: Object.values(resolver.results).reduce((sum, count) => sum + count),
+    results: { ...resolver.results },
+    hitRate: hit + miss + stale + failed === 0 ? null : hit / (hit + miss + stale + failed),
+    latencyMs: { p50: latency(0.5), p95: latency(0.95), p99: latency(0.99) },
+    cacheEntries: resolver.cache.size,
+    upstreams: upstreams.pools.map(({ label, problem, circuits }) => ({
+      name: label,
+      problem: problem ?? null,
+      circuits: circuits.map(({ protocol, latencyMs }) => ({ protocol, latencyMs: tenths(latencyMs) })),
+    })),
+    tor: throughTor ? tor : null,
+  };
+}
+
+type Reading = number | Readonly<Record<string, number>>;
+
+/** The parts count in plain numbers, which are read at each scrape: a labelled increment would slow every cache hit. */
+function metricsOf({ resolver, upstreams, listeners, rotation, controller }: Parts): Registry {
+  const registry = new Registry();
+  const expose = (name: string, help: string, read: () => Reading, label?: string): void => {
+    const collect = (): void => {
+      const reading = read();
+      metric.reset();
+      if (typeof reading === "number") metric.inc(reading);
+      else for (const [value, amount] of Object.entries(reading)) metric.labels(value).inc(amount);
+    };
+    const options = {
+      name: `croft_dns_${name}`,
+      help,
+      labelNames: label ? [label] : [],
+      registers: [registry],
+      collect,
+    };
+    const metric = name.endsWith("_total") ? new Counter(options) : new Gauge(options);
+  };
+  const exposeEach = (name: string, help: string, read: (pool: Pool) => number): void =>
+    expose(name, help, () => Object.fromEntries(upstreams.pools.map((pool) => [pool.label, read(pool)])), "upstream");
+
+  expose("queries_total", "Packets from clients, by what became of them", () => resolver.results, "result");
+  expose("queries_waiting", "Queries that are waiting for an answer", () => resolver.waiting);
+  expose("tcp_clients", "Open TCP connections from clients", () => listeners.tcpClients.size);
+  expose("cache_entries", "Answers in the cache, stale ones included", () => resolver.cache.size);
+  expose("prefetches_total", "Popular answers refreshed before they expired", () => resolver.prefetches);
+  expose("hedges_total", "Slow queries asked again on another circuit", () => upstreams.budget.spent);
+  expose("rotations_total", "Moves to a new identity", () => rotation.count);
+  expose("resident_memory_bytes", "Memory in use", () => process.memoryUsage.rss());
+  exposeEach("upstream_up", "Whether the upstream can be reached", (pool) => Number(pool.ready));
+  exposeEach("upstream_circuits", "Warm connections", (pool) => pool.circuits.length);
+  exposeEach("upstream_requests_total", "Requests sent", (pool) => pool.counts.requests);
+  exposeEach("upstream_failures_total", "Requests that brought no well-formed reply", (pool) => pool.counts.failures);
+  exposeEach("upstream_retired_total", "Circuits replaced for being slow or failing", (pool) => pool.counts.retired);
+  if (controller) {
+    expose("tor_bootstrap_percent", "Tor's progress; 0 if unknown", () => controller.bootstrapPercent ?? 0);
+  }
+
+  const waits = new Histogram({
+    name: "croft_dns_wait_seconds",
+    help: "How long the queries that missed the cache waited",
+    buckets: [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8],
+    registers: [registry],
+  });
+  resolver.onWait = (milliseconds) => waits.observe(milliseconds / 1000);
+  return registry;
+}
+
+export function monitor(parts: Parts): Monitored & { status(): DnsStatus } {
+  return { metrics: metricsOf(parts), notReady: () => parts.upstreams.notReady(), status: () => statusOf(parts) };
+}

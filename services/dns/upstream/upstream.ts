@@ -1,0 +1,47 @@
+import { jsonPath, readJsonAnswer } from "../json/api.ts";
+import { presets } from "../settings.ts";
+import { type Answer, readAnswer } from "../wire/answer.ts";
+import { encodeOption, optionCode } from "../wire/format.ts";
+import { encodeQuery, type Question } from "../wire/question.ts";
+import type { HttpRequest, HttpResponse } from "./connection.ts";
+
+/** A DoH resolver: where it is, and how to put a question to it. */
+export interface Upstream {
+  /** For logs and metrics. It leaves out the path, in which some resolvers carry an account's token. */
+  readonly label: string;
+  readonly url: URL;
+  /** Addresses to dial in place of looking the host up. */
+  readonly pins: readonly string[];
+  request(question: Question): HttpRequest;
+  /** Throws if the response holds no answer to this question. */
+  read(response: HttpResponse, question: Question): Answer;
+}
+
+/** An IPv4 subnet of no bits, which asks a resolver not to pass on its caller's address (RFC 7871). */
+const noSubnet = encodeOption(optionCode.clientSubnet, Uint8Array.of(0, 1, 0, 0));
+
+function parseUpstream(text: string): Upstream {
+  const preset = Object.hasOwn(presets, text) ? presets[text] : undefined;
+  const url = new URL((preset ?? text).replace(/^json\+/, ""));
+  const json = (preset ?? text).startsWith("json+") || url.pathname === "/resolve";
+  const google = ["dns.google", "dns.google.com", "8.8.8.8", "8.8.4.4"].includes(url.hostname);
+  const path = url.pathname + url.search;
+  return {
+    label: preset ? text : url.host,
+    url,
+    pins: url.hash === "" ? [] : url.hash.slice(1).split("+"),
+    request: (question) =>
+      json ? { path: jsonPath(url, question) } : { path, body: encodeQuery(question, google ? noSubnet : undefined) },
+    read({ status, age, body }, question) {
+      if (status < 200 || status > 299) throw new Error(`the reply has HTTP status ${status}`);
+      return json ? readJsonAnswer(body, question, age, google) : readAnswer(body, question, age);
+    },
+  };
+}
+
+export function parseUpstreams(texts: readonly string[]): Upstream[] {
+  return texts.map(parseUpstream).map((upstream, index, all) => {
+    const repeated = all.findIndex(({ label }) => label === upstream.label) < index;
+    return repeated ? { ...upstream, label: `${upstream.label} (${index + 1})` } : upstream;
+  });
+}

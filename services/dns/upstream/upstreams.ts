@@ -1,0 +1,95 @@
+import type { Log } from "../../runtime/log.ts";
+import { parseEndpoint } from "../../runtime/settings.ts";
+import type { DnsSettings } from "../settings.ts";
+import type { Answer } from "../wire/answer.ts";
+import { nameOf, type Question } from "../wire/question.ts";
+import { readAuthorities } from "./authorities.ts";
+import { Dialler } from "./dialler.ts";
+import { HedgeBudget } from "./hedge-budget.ts";
+import { Pool } from "./pool.ts";
+import { Race } from "./race.ts";
+import { parseUpstreams } from "./upstream.ts";
+
+/** Every DoH resolver in the settings, as one. */
+export class Upstreams {
+  readonly pools: readonly Pool[];
+  readonly budget: HedgeBudget;
+  readonly timeoutMs: number;
+  readonly #dialler: Dialler;
+  readonly #log: Log;
+  #timer: NodeJS.Timeout | undefined;
+  #warnedOfLoop = false;
+
+  constructor(settings: DnsSettings, log: Log) {
+    const upstreams = parseUpstreams(settings.upstream);
+    const socks = settings.socks === undefined ? undefined : parseEndpoint(settings.socks);
+    const onion = upstreams.find(({ url }) => /\.onion\.?$/.test(url.hostname));
+    if (onion && !socks) throw new Error(`upstream: only Tor can reach ${onion.label}. Set socks to Tor's SOCKS port.`);
+
+    const timeoutMs = settings.timeoutSeconds * 1000;
+    const authorities = settings.ca === undefined ? undefined : readAuthorities(settings.ca);
+    const dialler = new Dialler({ socks, authorities, timeoutMs: timeoutMs * 1.5 });
+    const size = socks ? settings.circuits : 1;
+    this.pools = upstreams.map(
+      (upstream, n) => new Pool({ upstream, dialler, size, timeoutMs, preferred: n === 0, log }),
+    );
+    this.budget = new HedgeBudget(settings.hedgePercent);
+    this.timeoutMs = timeoutMs;
+    this.#dialler = dialler;
+    this.#log = log;
+  }
+
+  start(): void {
+    const tend = (): void => {
+      for (const pool of this.pools) pool.tend(performance.now());
+    };
+    this.#timer = setInterval(tend, this.timeoutMs / 40);
+    tend();
+  }
+
+  /** Whether every upstream is known to be failing. */
+  get down(): boolean {
+    return this.pools.every((pool) => pool.problem !== undefined);
+  }
+
+  notReady(): string | undefined {
+    if (this.pools.some((pool) => pool.ready)) return undefined;
+    return this.pools.map((pool) => `${pool.label}: ${pool.problem ?? "still connecting"}`).join("; ");
+  }
+
+  resolve(question: Question): Promise<Answer> {
+    if (this.#waitsForItself(question)) return Promise.reject(new Error("the upstream's own name is being looked up"));
+    const failing = this.pools.filter((pool) => pool.problem !== undefined);
+    const order =
+      failing.length === 0 ? this.pools : [...this.pools.filter((pool) => !failing.includes(pool)), ...failing];
+    return new Race(question, order, this).run();
+  }
+
+  /** Resolves when every upstream that can be reached is on new circuits; rejects if none can. */
+  async rotate(): Promise<void> {
+    const outcomes = await Promise.allSettled(this.pools.map((pool) => pool.rotate()));
+    const failures = outcomes.filter((outcome) => outcome.status === "rejected");
+    if (failures.length === outcomes.length) throw failures[0]?.reason;
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+    for (const pool of this.pools) pool.stop();
+    this.#dialler.stop();
+  }
+
+  /** Where this host's resolver is the converter, a dial's lookup comes back as a query that would wait for that dial. */
+  #waitsForItself(question: Question): boolean {
+    const { lookups } = this.#dialler;
+    if (lookups.length === 0 || !lookups.includes(nameOf(question)) || this.pools.some((pool) => pool.best()))
+      return false;
+    if (!this.#warnedOfLoop) {
+      this.#log.warn(
+        `this host asks the converter for ${nameOf(question)}, which the converter needs before it can answer. ` +
+          "Pin an upstream's address, as in https://dns.example/dns-query#192.0.2.1, and give socks as an address.",
+      );
+    }
+    this.#warnedOfLoop = true;
+    return true;
+  }
+}
