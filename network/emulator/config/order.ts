@@ -67,23 +67,15 @@ function compareAlike(one: string, other: string): number {
 }
 
 /** Where `text` belongs among `lines`. */
-export function placeOf(text: string, lines: readonly string[], order: Order): number {
-  const rankOf = (line: string): number => order.findIndex((pattern) => pattern.test(line));
-  const rank = rankOf(text);
-  if (rank < 0) return lines.includes("end") ? lines.indexOf("end") : lines.length;
-  const ranks = lines.map(rankOf);
-  if (ranks.includes(rank)) {
-    const next = lines.findIndex((line, index) => ranks[index] === rank && compareAlike(line, text) > 0);
-    return next >= 0 ? next : ranks.lastIndexOf(rank) + 1;
-  }
-  // Releases differ in order, so one early line of a later rank must not draw this one to the top.
-  const nearest = Math.min(...new Set(ranks.filter((other) => other > rank)));
-  return Number.isFinite(nearest) ? ranks.lastIndexOf(nearest) - runLength(ranks, nearest) + 1 : lines.length;
-}
+export function placeOf(text: string, lines: readonly { readonly text: string }[], order: Order): number {
+  const rankOf = (line: { readonly text: string }): number => order.findIndex((pattern) => pattern.test(line.text));
+  const rank = rankOf({ text });
+  if (rank < 0) return lines.at(-1)?.text === "end" ? lines.length - 1 : lines.length;
+  const before = lines.findLastIndex((line) => rankOf(line) === rank && compareAlike(line.text, text) <= 0);
+  if (before >= 0) return before + 1;
 
-/** The length of the last run of lines of one rank, counting the unranked lines within it. */
-function runLength(ranks: readonly number[], rank: number): number {
-  const last = ranks.lastIndexOf(rank);
-  const before = ranks.findLastIndex((other, index) => index < last && other >= 0 && other !== rank);
-  return last - ranks.indexOf(rank, before + 1) + 1;
+  // Releases differ in order, so the first line of any later rank could be anywhere. The nearest rank is safer.
+  const ranks = lines.map(rankOf);
+  const nearest = Math.min(...new Set(ranks.filter((other) => other >= rank)));
+  return Number.isFinite(nearest) ? ranks.indexOf(nearest) : lines.length;
 }

@@ -4,7 +4,7 @@ import { globalOrder, interfaceOrder, type Order, placeOf } from "./order.ts";
 export type Key = string | RegExp;
 
 const matches = (key: Key, text: string): boolean =>
-  typeof key === "string" ? text === key || text.startsWith(`${key} `) : key.test(text);
+  typeof key === "string" ? text.startsWith(key) && (text[key.length] ?? " ") === " " : key.test(text);
 
 /**
  * A line of configuration and the lines under it. A removed line is only hidden, so that it comes back in its old
@@ -13,6 +13,8 @@ const matches = (key: Key, text: string): boolean =>
 export class Stanza {
   /** As it is printed: with its indentation and, for a banner, all of its lines. */
   raw: string;
+  /** Without the indentation and trailing spaces. */
+  text: string;
   /** Whether a `!` follows, which comes and goes with the stanza. */
   closed = false;
   readonly #indent: string;
@@ -22,11 +24,8 @@ export class Stanza {
   /** With no line, the root of a configuration. */
   constructor(raw?: string) {
     this.raw = raw ?? "";
+    this.text = this.raw.trim();
     this.#indent = raw === undefined ? "" : `${/^ */.exec(raw)?.[0]} `;
-  }
-
-  get text(): string {
-    return this.raw.trim();
   }
 
   get children(): Stanza[] {
@@ -53,9 +52,10 @@ export class Stanza {
 
   /** Adds a line. It takes the place of the one that `key` finds, if there is or was one. */
   set(text: string, key?: Key): Stanza {
-    const isSame = (child: Stanza): boolean => (key ? matches(key, child.text) : child.text === text.trim());
-    const child = this.children.find(isSame) ?? this.#children.find(isSame) ?? this.#insert(text);
-    if (child.text !== text.trim()) child.raw = this.#indent + text;
+    const trimmed = text.trim();
+    const same = this.#children.filter((child) => (key ? matches(key, child.text) : child.text === trimmed));
+    const child = same.find((candidate) => !candidate.#hidden) ?? same[0] ?? this.#insert(text);
+    if (child.text !== trimmed) [child.raw, child.text] = [this.#indent + text, trimmed];
     child.#hidden = false;
     return child;
   }
@@ -88,8 +88,7 @@ export class Stanza {
   #insert(text: string): Stanza {
     const child = new Stanza(this.#indent + text);
     child.closed = this.#indent === "" && /^(interface|vlan|router) /.test(text);
-    const texts = this.#children.map((other) => other.text);
-    this.#children.splice(placeOf(text.trim(), texts, this.#order()), 0, child);
+    this.#children.splice(placeOf(child.text, this.#children, this.#order()), 0, child);
     return child;
   }
 
