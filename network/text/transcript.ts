@@ -19,10 +19,10 @@ export interface Exchange {
 const escapes = /(?:\x1b|\^\[)(?:\[[\d;?]{0,32}[@-~]|\][^\x07\x1b\n]{0,256}(?:\x07|\x1b\\)|[()][\dA-B]|[=>])/g;
 /** IOS wipes its pager with backspaces around eight spaces. A log that drops the backspaces keeps the spaces. */
 const wipedPager = /(?: --More-- ?|--More--(?: (?=\x08|\^H| {8}))?)(?:(\x08|\^H){1,80} {1,80}\1{1,80}| {8})?/gi;
-const loggerLine = /^(?:=~=~=~.* log .*=~=~=~=?|Script (?:started|done) on .*|```\w*)$/i;
+const loggerLine = /^(?:=~=~=~.* log .*=~=~=~=?|Script (?:started|done) on .*|```\w*)$/gim;
 const loggerStamp = /^\[(?:\d{4}-\d\d-\d\d |\w{3} \w{3} [ \d]\d )?\d\d:\d\d:\d\d(?:\.\d+)?(?: \d{4})?\] ?/gm;
-const syslog = /^(?:\d+: )?(?:[*.]?(?:\w{3} +\d|\d)[\w:. ]{2,40}: )?%[A-Z][\w-]{0,40}-[0-7]-\w+:/;
-const prompt = /^ {0,8}([a-z\d][\w.:/@()-]{0,62}?)(?:\(config[\w-]*\))?[#>] *(.*)$/i;
+const syslog = /^(?:\d+: )?(?:[*.]?(?:\w{3} +\d|\d)[\w:. ]{2,40}: )?%[A-Z][\w-]{0,40}-[0-7]-\w+:.*/gm;
+const prompt = /^ {0,8}([a-z\d][\w.:/@()-]{0,62}?)(?:\(config[\w-]*\))?[#>] *(.*)$/gim;
 
 /** The text as it stood on the screen, line for line, less the pager. */
 export function cleanTerminal(text: string): string {
@@ -48,52 +48,42 @@ function applyBackspaces(line: string): string {
 
 /** Splits a saved session at its prompts. A logger's header, a Markdown fence and syslog messages become blank lines. */
 export function splitTranscript(text: string): Exchange[] {
-  const raw = text.split(/\r?\n/);
-  const lines = cleanTerminal(raw.join("\n")).split("\n");
-  const hosts = promptHosts(lines);
+  const screen = cleanTerminal(text.replaceAll("\r\n", "\n")).replace(loggerLine, "").replace(syslog, "");
+  const paged = /--More--/i.test(text) ? text.split("\n") : [];
   const exchanges: Exchange[] = [];
-  let host = "";
-  let command = "";
+  let open = { host: "", command: "", line: 1 };
   let start = 0;
-  const close = (end: number, closed: boolean): void => {
-    const output = lines.slice(start, end).map((line) => (isNoise(line) ? "" : line));
-    const last = output.findLastIndex((line) => line.trim() !== "");
+  for (const next of [...promptsIn(screen), undefined]) {
+    const shown = screen.slice(start, next?.index);
+    const printed = shown.trimEnd();
+    const endLine = open.line + countNewlines(shown);
+    const lastPrinted = endLine - countNewlines(shown.slice(printed.length));
     // Quitting the pager leaves it on the line of the next prompt.
-    const stoppedAtPager = raw.slice(start + last + 1, end + 1).some((line) => /--More--/i.test(line));
-    if (command === "" && last < 0) return;
-    exchanges.push({ host, command, output: output.join("\n"), line: start + 1, closed, stoppedAtPager });
-  };
-  for (const [at, line] of lines.entries()) {
-    const match = promptIn(line);
-    if (!match || !hosts.has(match[1] ?? "")) continue;
-    close(at, true);
-    host = match[1] ?? "";
-    command = match[2]?.trim() ?? "";
-    start = at + 1;
+    const stoppedAtPager = paged.slice(lastPrinted, endLine).some((line) => /--More--/i.test(line));
+    const output = next ? shown.slice(0, -1) : shown;
+    if (open.command !== "" || printed !== "") exchanges.push({ ...open, output, closed: !!next, stoppedAtPager });
+    if (next === undefined) break;
+    open = { host: next[1] ?? "", command: next[2]?.trim() ?? "", line: endLine + 1 };
+    start = next.index + next[0].length + 1;
   }
-  close(lines.length, false);
   return exchanges;
 }
 
-function promptIn(line: string): RegExpExecArray | null {
-  return line.includes("#") || line.includes(">") ? prompt.exec(line) : null;
-}
-
-function isNoise(line: string): boolean {
-  return loggerLine.test(line) || (line.includes("%") && syslog.test(line));
+function countNewlines(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  return count;
 }
 
 /** A banner can hold `Room#12`, so a name counts only if it ran `show`, or is the bare prompt that ends the file. */
-function promptHosts(lines: readonly string[]): Set<string> {
-  const hosts = new Set<string>();
-  const last = lines.findLastIndex((line) => line.trim() !== "" && !isNoise(line));
-  for (const [at, line] of lines.entries()) {
-    const [, host, typed = ""] = promptIn(line) ?? [];
-    if (host === undefined) continue;
-    const ends = at === last && /^(?:exit|logout|quit)?$/i.test(typed.trim());
-    if (ends || /^(?:do +)?(?:sh|sho|show|more|term|terminal) /i.test(typed)) hosts.add(host);
-  }
-  return hosts;
+function promptsIn(screen: string): RegExpExecArray[] {
+  const candidates = [...screen.matchAll(prompt)];
+  const end = screen.trimEnd().length;
+  const proves = ({ 0: whole, 2: typed = "", index }: RegExpExecArray): boolean =>
+    /^(?:do +)?(?:sh|sho|show|more|term|terminal) /i.test(typed) ||
+    (index + whole.length >= end && /^(?:exit|logout|quit)?$/i.test(typed.trim()));
+  const hosts = new Set(candidates.filter(proves).map(([, host]) => host));
+  return candidates.filter(([, host]) => hosts.has(host));
 }
 
 /** The words typed after `command`, which IOS lets people abbreviate. Undefined if `typed` is another command. */

@@ -44,9 +44,13 @@ const accepting = pattern(String.raw`([a-z][^\s,]*), Accepting/[a-z-]+`);
 const lispReceiver = pattern(`${address}, ${timer}/${timer}`);
 const tunnelDetail = /^(?:MDT TX|Next ?Hop|RPF-MFD|Secondary RPF interface)\b/i;
 
+const keywords = new Map(
+  ["Forward", "Prune", "Dense", "Sparse", "Sparse-Dense", "Bidir-Upstream"].map((word) => [word.toLowerCase(), word]),
+);
+
 /** IOS's own spelling, from text in any case. */
 function capitalised(word: string): string {
-  return word.toLowerCase().replace(/(?<=^|-)[a-z]/g, (letter) => letter.toUpperCase());
+  return keywords.get(word.toLowerCase()) ?? word;
 }
 
 /** Builds one route from its lines, which come trimmed, so that lost indentation changes nothing. */

@@ -38,11 +38,11 @@ export function parseMroute(text: string, { anyCase = false }: MrouteOptions = {
   const routes = readRoutes(lines, start, exchange, unparsed);
 
   // A session that shows its first prompt and not its last may have stopped anywhere.
-  const saysEmpty = !enabled || lines.some((line) => noSuchGroup.test(line));
-  if (routes.length === 0 && !saysEmpty && exchange.command !== "" && !exchange.closed) {
+  const unfinished = routes.length === 0 && exchange.command !== "" && !exchange.closed;
+  if (unfinished && enabled && !lines.some((line) => noSuchGroup.test(line))) {
     throw new Error(`The output has neither a route nor a closing prompt, so it looks cut off. ${saveAgain}`);
   }
-  if (!anyCase && routes.length > 0) refuseFoldedCase(lines.slice(start).join(""));
+  if (!anyCase && routes.length > 0) refuseFoldedCase(lines.slice(start, start + 20).join(""));
   return { enabled, unparsed, routes };
 }
 
@@ -64,9 +64,11 @@ function chooseExchange(exchanges: readonly Exchange[]): Exchange {
   return chosen;
 }
 
+/** `| include`, `| exclude`, `count`, `summary` and `active` print no whole routes, and `?` prints help. */
 function isPartial(command: string): boolean {
   const words = argumentsOf(command, "show ip mroute")?.join(" ") ?? "";
-  return /\| [iec]|(?<!vrf )\b(?:co(?:u|un|unt)?|sum\w*|act\w*|\?)(?: |$)|\?$/i.test(words);
+  const filtered = /\| [iec]/i.test(words);
+  return filtered || /(?<!vrf )\b(?:co(?:u|un|unt)?|sum\w*|act\w*)\b|\?$/i.test(words);
 }
 
 function endOfLegend(lines: readonly string[], top: number, unparsed: string[]): number {
