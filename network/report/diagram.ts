@@ -1,7 +1,6 @@
 // Lays out the drawing: senders on the left, receivers on the right, and each flow's path through the switch between.
-import { ssdpGroup } from "../intent/schema.ts";
 import { type Check, flowOf, type Status, worst } from "../verify/check.ts";
-import { type MulticastState, rowOf } from "../verify/evidence.ts";
+import { type MulticastState, memberOn, rowOf } from "../verify/evidence.ts";
 
 /** One arrow from end to end. An expectation with two outgoing interfaces is two strands. */
 interface Strand {
@@ -138,6 +137,6 @@ function detailsOf(
   const address = state ? (rowOf(state.links, name)?.address ?? "no address") : "clients";
   const subtitle = side === "left" ? abbreviated(name, 22) || "any interface" : address;
   if (state === undefined || name === "") return { subtitle, multicast: false };
-  const joined = state.members.some((member) => member.interface === name && member.group === ssdpGroup);
+  const joined = memberOn(state, name) !== undefined;
   return { subtitle, multicast: `${rowOf(state.pim, name)?.mode ?? "no PIM"}${joined ? " · joined" : ""}` };
 }

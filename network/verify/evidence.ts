@@ -1,3 +1,4 @@
+import { ssdpGroup } from "../intent/schema.ts";
 import type { Config } from "../ios/config.ts";
 import { canonicalInterface } from "../ios/interface-name.ts";
 import type { Platform } from "../ios/platform.ts";
@@ -72,4 +73,11 @@ export function shortfall(route: Route, name: string): string {
 
 export function rowOf<Row extends { interface: string }>(rows: readonly Row[], name: string): Row | undefined {
   return rows.find((row) => row.interface === name);
+}
+
+/** A host that listens for SSDP. With `ip igmp static-group` or `join-group` the switch joins, and nobody may be there. */
+export function memberOn({ members, links }: MulticastState, name: string): string | undefined {
+  const own = ["0.0.0.0", rowOf(links, name)?.address];
+  return members.find((each) => each.group === ssdpGroup && each.interface === name && !own.includes(each.reporter))
+    ?.reporter;
 }

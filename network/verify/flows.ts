@@ -1,7 +1,7 @@
 // SSDP's two flows: a server announces itself to the group, and a player searches it.
 import { ssdpGroup } from "../intent/schema.ts";
 import { entryName, fail, idle, listOf, pass, type Verdict, worst } from "./check.ts";
-import { forwards, type Group, type MulticastState, shortfall } from "./evidence.ts";
+import { forwards, type Group, type MulticastState, memberOn, shortfall } from "./evidence.ts";
 import type { Route } from "./mroute.ts";
 import { type End, filters, obstacles } from "./obstacles.ts";
 import { otherRouterFault, rendezvousFault } from "./rendezvous.ts";
@@ -40,7 +40,7 @@ export function judgeFlow(flow: Flow): Verdict {
 
 /** A host that has joined. A saved table has no IGMP state, but its (*,G) entry lists each interface with a receiver. */
 function listener({ group, state, to }: Flow): string | undefined {
-  if (state) return state.members.find((each) => each.group === ssdpGroup && each.interface === to.interface)?.reporter;
+  if (state) return memberOn(state, to.interface);
   // A dense group with no Connected flag lists only the interfaces that have a PIM neighbour.
   return forwards(group.shared, to.interface) && /[cs]/i.test(group.shared?.flags ?? "") ? "A receiver" : undefined;
 }
@@ -95,12 +95,9 @@ function unannounced(flow: Flow, route: Route): Verdict {
       : `The switch forwards ${ssdpGroup} to no receiver on ${to.interface}: nobody there has joined, or PIM is off.`;
     return idle(cause, wake(to));
   }
-  return (
-    otherRouterFault(state, to.interface) ??
-    fail(
-      `${member} on ${to.interface} has joined, but ${entryName(route)} ${shortfall(route, to.interface)}.`,
-      `Look for a boundary or a second PIM router on ${to.interface}, then run "clear ip mroute ${ssdpGroup}".`,
-    )
+  return leftOut(
+    flow,
+    `${member} on ${to.interface} has joined, but ${entryName(route)} ${shortfall(route, to.interface)}.`,
   );
 }
 
@@ -108,10 +105,7 @@ function unannounced(flow: Flow, route: Route): Verdict {
 function unheard(flow: Flow, route: Route): Verdict {
   const { state, to } = flow;
   const fact = `${entryName(route)} ${shortfall(route, to.interface)}, so its M-SEARCH never reaches ${to.interface}.`;
-  if (listener(flow)) {
-    const fix = `Look for a boundary or a second PIM router on ${to.interface}, then run "clear ip mroute ${ssdpGroup}".`;
-    return otherRouterFault(state, to.interface) ?? fail(fact, fix);
-  }
+  if (listener(flow)) return leftOut(flow, fact);
   const join = `configure "ip igmp static-group ${ssdpGroup}" on ${to.interface}`;
   const reason = state
     ? "The server has not joined the group."
@@ -120,6 +114,11 @@ function unheard(flow: Flow, route: Route): Verdict {
     `${fact} ${reason}`,
     `Check that the server runs and that its firewall lets IGMP through${state ? "" : ', and run "croft drift"'}. If it cannot join, ${join}.`,
   );
+}
+
+function leftOut({ state, to }: Flow, cause: string): Verdict {
+  const fix = `Look for a boundary or a second PIM router on ${to.interface}, then run "clear ip mroute ${ssdpGroup}".`;
+  return otherRouterFault(state, to.interface) ?? fail(cause, fix);
 }
 
 function wake({ role, interface: name }: End): string {

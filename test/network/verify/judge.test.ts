@@ -165,6 +165,17 @@ describe("with the switch's state, while the table still forwards", () => {
       "pass idle",
       /cannot tell/,
     ],
+    [
+      "only the switch has joined",
+      {
+        members: [
+          { group, interface: po1, reporter: "0.0.0.0" },
+          { group, interface: vlan, reporter: "10.0.20.1" },
+        ],
+      },
+      "idle idle",
+      /no host there has joined/,
+    ],
     ["nobody has joined", { members: [] }, "idle idle", /no host there has joined/],
   ])("%s", (_, change, wanted, cause) => {
     const checks = checksOf(working, stateOf(change));
