@@ -88,12 +88,12 @@ it("holds a station to the rate limit, and no other station with it", async () =
 });
 
 it("acknowledges uploads while the server hangs, and then sends only the newest", async () => {
-  let held;
+  const held = [];
   const { got, relay, reaches } = await forwarding((response, _, count) =>
-    count === 1 ? (held = response) : success(response),
+    count === 1 ? held.push(response) : success(response),
   );
   for (const tempf of [1, 2, 3]) expect(await relay.upload(`ID=a&PASSWORD=p&tempf=${tempf}`)).toBe("200 success");
-  (await until("the first request", () => held)).end("<html>Down for maintenance</html>");
+  (await until("the first request", () => held[0])).end("<html>Down for maintenance</html>");
   await reaches("delivered", 1);
   expect(got.map(({ tempf }) => tempf)).toEqual(["1", "3"]);
   expect((await relay.status()).sinks).toMatchObject([{ skipped: 2, failures: 1, problem: null }]);
