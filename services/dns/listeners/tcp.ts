@@ -11,8 +11,8 @@ class Client {
   readonly #socket: Socket;
   readonly #address: string;
   readonly #resolver: Resolver;
-  readonly #frames = new Frames();
   readonly #idleTimer: NodeJS.Timeout;
+  #frames = new Frames();
   #owed = 0;
   #finishing = false;
 
@@ -64,8 +64,12 @@ class Client {
   #answer(packet: Buffer): void {
     this.#idleTimer.refresh();
     const reply = this.#resolver.answer(packet, this.#address, "tcp");
-    // What is not a query at all is another protocol, or a stream that has lost its framing.
-    if (reply === undefined) return void this.#socket.destroySoon();
+    if (reply === undefined) {
+      // What is not a query at all is another protocol, or a stream that has lost its framing. Nothing after it counts.
+      this.#frames = new Frames();
+      this.#finishing = true;
+      return;
+    }
     if (!(reply instanceof Promise)) return void this.#socket.write(frame(reply));
     this.#owed++;
     void reply.then((late) => {
