@@ -69,8 +69,12 @@ export class History {
     ).reverse();
   }
 
-  close(): void {
+  flush(): void {
     this.#commits.flush();
+  }
+
+  close(): void {
+    this.flush();
     this.#database.close();
   }
 

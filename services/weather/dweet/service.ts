@@ -36,7 +36,8 @@ export async function startHub(settings: DweetSettings, log: Log): Promise<Runni
   async function stop(): Promise<void> {
     server.close();
     hub.endStreams();
-    // A turn of the loop lets the dweets in hand be stored and answered.
+    history.flush();
+    // A turn of the loop lets the dweets that were in hand be answered.
     await new Promise(setImmediate);
     server.closeAllConnections();
     history.close();
