@@ -29,7 +29,8 @@ function dweetOf(value: unknown, thing: string): Dweet {
 }
 
 export function thingFor({ thing }: HubWriter, station: string): string {
-  return thing.replaceAll("{station}", () => station);
+  // In a URL "." and ".." are steps in the path: no hub would take that reading, and all the others would wait for it.
+  return thing.replaceAll("{station}", () => station).replace(/^\.\.?$/, "_$&");
 }
 
 export class HubClient {

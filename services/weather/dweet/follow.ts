@@ -78,10 +78,12 @@ export class Follower {
     };
     try {
       const stream = hub.listen(thing, signal);
-      await Promise.race([stream.catch(() => {}), pause(listenWaitMs, signal)]);
+      const listening = await Promise.race([stream.catch(() => {}), pause(listenWaitMs, signal)]);
       await this.catchUp();
       awaitNews();
       const live = await stream;
+      // What was posted after that reading of the history and before the stream opened is in neither.
+      if (listening === undefined) await this.catchUp();
       trouble.succeeded();
       for await (const dweets of live) {
         clearTimeout(quiet);

@@ -3,6 +3,7 @@ import { afterEach, expect, it } from "vitest";
 import { Bridge } from "../../../services/weather/bridge/bridge.ts";
 import { Marks } from "../../../services/weather/bridge/marks.ts";
 import { HubClient } from "../../../services/weather/dweet/client.ts";
+import { frame } from "../../../services/weather/dweet/protocol.ts";
 import { hubReader } from "../../../services/weather/dweet/settings.ts";
 import { seal } from "../../../services/weather/envelope/envelope.ts";
 import { Keyring } from "../../../services/weather/envelope/keyring.ts";
@@ -117,6 +118,33 @@ it("polls a hub that has no listen, no paging and no transactions", async () => 
   add(1);
   add(2);
   expect(await route.temperatures(3)).toEqual([0, 1, 2]);
+});
+
+it("misses nothing that is posted while a slow hub opens its stream", async () => {
+  const history = [];
+  const add = (n) => history.unshift({ thing: "croft-weather", created: "2026-01-01T00:00:00Z", content: sealed(n) });
+  let [stream, reads] = [undefined, 0];
+  const hub = await rig.server(({ pathname }, response) => {
+    if (pathname.startsWith("/listen")) stream = response;
+    else response.end(JSON.stringify({ this: "succeeded", with: history }), () => reads++);
+  });
+  const route = pipeline(hub.url);
+  route.start();
+  await until("the history to be read", () => stream && reads);
+  add(0);
+  add(1);
+  stream.write(frame(JSON.stringify(history[0])));
+  await until("the last reading", () => route.readings.values.at(-1)?.values.tempf === 1);
+  expect(await route.temperatures(1)).toEqual([0, 1]);
+});
+
+it("is not held up by a station whose name means something in a URL", async () => {
+  const hub = await rig.hub();
+  const relay = await rig.relay({ dweet: { hub: hub.url, thing: "{station}", ...cipher } });
+  const names = [".", "..", "../a", "a?b#c", "%2e%2e", "a\\b"];
+  for (const name of names) await relay.upload(`ID=${encodeURIComponent(name)}&tempf=1`);
+  await until("every delivery", async () => (await relay.status()).sinks[0].delivered === names.length);
+  expect((await hub.status()).dweets).toBe(names.length);
 });
 
 it("sends smaller batches to a hub that refuses large ones", async () => {
