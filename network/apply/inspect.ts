@@ -6,6 +6,7 @@ import { type DriftReport, driftOf } from "../plan/drift.ts";
 import { type Plan, planFor } from "../plan/plan.ts";
 import type { ChangeRecord } from "../plan/record.ts";
 import { withSession } from "../ssh/session.ts";
+import { requireVlans } from "./push.ts";
 import { needsSaving, objectionToSaving } from "./save.ts";
 import { hasArchive, survey } from "./survey.ts";
 import { noTimer } from "./transaction.ts";
@@ -20,6 +21,7 @@ export function planSwitch(intent: SwitchIntent, record?: ChangeRecord): Promise
   return withSession(intent, async (shell) => {
     const state = await survey(shell, { version: true, startup: intent.save !== "never", vlans: true });
     const plan = planFor(intent, state, record);
+    requireVlans(plan.changes, state);
     const changes = plan.commands.length > 0;
     const due = intent.save !== "never" && (changes || needsSaving(state, plan.managed));
     const objection = due ? objectionToSaving(intent, state, plan.managed) : undefined;

@@ -33,6 +33,7 @@ export async function leaveConfiguration(shell: Shell): Promise<void> {
 
 /** What is left to do of these changes, given what the switch holds now. */
 export function outstanding(changes: readonly Change[], state: SwitchState): Change[] {
+  requireVlans(changes, state);
   return changes
     .map((change) => ({ ...change, before: lineIn(state, change) }))
     .filter((change) => !sameLine(change, change.before, change.after));
@@ -40,3 +41,11 @@ export function outstanding(changes: readonly Change[], state: SwitchState): Cha
 
 export const touchesVlans = (changes: readonly Change[]): boolean =>
   changes.some(({ where }) => where.startsWith("vlan "));
+
+/** A VLAN that is wrongly taken to be new would be deleted by a rollback, and its ports would go down. */
+export function requireVlans(changes: readonly Change[], { vlans }: SwitchState): void {
+  if (vlans !== undefined || !touchesVlans(changes)) return;
+  throw new Error(
+    'The switch refused "show vlan brief", so croft cannot tell which VLANs exist. Allow the user that command, or leave "vlans" out.',
+  );
+}

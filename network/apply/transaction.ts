@@ -1,5 +1,5 @@
 import type { SwitchIntent } from "../intent/schema.ts";
-import { stanzasFor } from "../plan/commands.ts";
+import { commandsFor, inverseOf, stanzasFor } from "../plan/commands.ts";
 import { type Plan, planFor } from "../plan/plan.ts";
 import type { ChangeRecord } from "../plan/record.ts";
 import { CommandRejected } from "../ssh/errors.ts";
@@ -7,7 +7,7 @@ import { withSession } from "../ssh/session.ts";
 import type { Shell } from "../ssh/shell.ts";
 import { defaultBackupDir, keepBackup } from "./backup.ts";
 import { ApplyError, type Progress } from "./failure.ts";
-import { leaveConfiguration, outstanding, pushStanza, touchesVlans } from "./push.ts";
+import { leaveConfiguration, outstanding, pushStanza, requireVlans, touchesVlans } from "./push.ts";
 import { persistently, rollBack } from "./recover.ts";
 import { needsSaving, type SaveOutcome, save } from "./save.ts";
 import { hasArchive, type Survey, survey, timerPending } from "./survey.ts";
@@ -53,6 +53,7 @@ export async function applySwitch(intent: SwitchIntent, options: ApplyOptions = 
     onStep?.("reading the configuration");
     const before = await survey(shell, { version: true, startup: intent.save !== "never", vlans: true });
     const plan = planFor(intent, before, options.record);
+    requireVlans(plan.changes, before);
     const { commands, rollback, record, managed } = plan;
     if (options.approved !== undefined && options.approved.join("\n") !== commands.join("\n")) {
       throw new Error("The switch has changed since the plan was shown. Nothing was changed. Run the command again.");
@@ -73,7 +74,10 @@ export async function applySwitch(intent: SwitchIntent, options: ApplyOptions = 
     onStep?.("saving");
     const saving = await save(shell, intent, { ...before, running: (done?.after ?? before).running }, managed);
     const warnings = [...plan.warnings, ...(done?.timer === false ? [noTimer] : []), ...saving.warnings];
-    return { ...result, warnings, save: saving.save, timer: done?.timer ?? false, backup: done?.backup ?? null };
+    if (done === undefined) return { ...result, warnings, save: saving.save };
+    // The switch may have taken another form of a line than the plan's, and the rollback must name that one.
+    const undo = commandsFor(outstanding(inverseOf(plan.changes), done.after));
+    return { ...result, rollback: undo, warnings, save: saving.save, timer: done.timer, backup: done.backup };
   });
 }
 
@@ -161,4 +165,8 @@ async function confirm(shell: Shell, progress: Progress): Promise<void> {
     progress.timer = expired ? "none" : "armed";
     throw expired ? new Error('The revert timer ended before croft could confirm. Raise "revertMinutes".') : error;
   });
+  // "configure confirm" prints nothing. Saving under a timer that still runs would leave startup new and running old.
+  if (!(await timerPending(shell))) return;
+  progress.timer = "armed";
+  throw new Error('The revert timer is still running after "configure confirm".');
 }

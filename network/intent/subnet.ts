@@ -8,6 +8,12 @@ export interface InterfaceAddress {
 
 export const subnetOf = ({ address, mask }: InterfaceAddress): Netmask => new Netmask(address, mask);
 
+/** The subnet of an `ip address` or an `ip route` line. */
+export function subnetIn(line: string): Netmask {
+  const [, , address = "", mask = ""] = line.split(" ");
+  return subnetOf({ address, mask });
+}
+
 export const overlap = (one: Netmask, other: Netmask): boolean => one.contains(other.base) || other.contains(one.base);
 
 /** False for the subnet's own address and its broadcast address, which no host can have. */

@@ -1,14 +1,17 @@
 import { type SwitchIntent, ssdpGroup } from "../intent/schema.ts";
-import { interfaceIn } from "../ios/config.ts";
+import { overlap, subnetIn } from "../intent/subnet.ts";
+import { globalLines, interfaceIn, interfacesIn } from "../ios/config.ts";
 import { vlanOf } from "../ios/interface-name.ts";
 import { platformOf } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
+import { vlansIn } from "../ios/vlans.ts";
 import { type Change, subjectOf } from "./settings.ts";
 
 /** What a person should know before applying, though none of it is reason to refuse. */
 export function* cautionsFor(changes: readonly Change[], intent: SwitchIntent, state: SwitchState): Generator<string> {
   yield* aboutVlans(intent, state);
-  for (const change of changes) if (change.kind === "pim") yield* aboutPim(change, state);
+  for (const change of changes)
+    yield* change.kind === "pim" ? aboutPim(change, state) : aboutReach(change, changes, state);
   const { upnp } = intent;
   if (upnp === undefined) return;
 
@@ -45,6 +48,32 @@ function* aboutVlans({ vlans, upnp }: SwitchIntent, state: SwitchState): Generat
     const id = vlanOf(name);
     if (id === undefined || state.vlans.has(id) || vlans.some((vlan) => vlan.id === id)) continue;
     yield `VLAN ${id} does not exist, so ${name} stays down. List it under "vlans" to create it.`;
+  }
+}
+
+/** Lines whose effect goes beyond the interfaces and the group that the intent names. */
+function* aboutReach(change: Change, changes: readonly Change[], { running }: SwitchState): Generator<string> {
+  const { kind, before, after } = change;
+  const name = subjectOf(change);
+  if (kind === "vlan" && vlansIn(running) === undefined) {
+    yield `The switch is not VTP transparent. As a server it passes the change to VLAN ${name} to its whole domain, and as a client it refuses it.`;
+  }
+  if (before !== null || after === null) return;
+  if (kind === "boundary" && interfaceIn(running, name)?.pim !== undefined) {
+    yield `${name} already runs PIM, and the boundary stops every group there but ${ssdpGroup}.`;
+  }
+  if (kind === "rp" || kind === "multicast-routing") {
+    const other = interfacesIn(running).find(
+      (each) =>
+        each.pim !== undefined && each.vrf === undefined && !changes.some((one) => subjectOf(one) === each.name),
+    );
+    if (other) yield `"${after}" holds for every group, and on every interface with PIM, such as ${other.name}.`;
+  }
+  if (kind === "address") {
+    const routes = globalLines(running, /^ip route (?!0\.0\.0\.0 )(?:\d+\.){3}\d+ (?:\d+\.){3}\d+ /);
+    const route = routes.find((line) => overlap(subnetIn(line), subnetIn(after)));
+    if (route)
+      yield `${name}'s subnet overlaps "${route}". Hosts that the switch reaches that way, perhaps this one, may be cut off.`;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Problem } from "../intent/error.ts";
 import type { SwitchIntent } from "../intent/schema.ts";
-import { overlap, subnetOf } from "../intent/subnet.ts";
+import { overlap, subnetIn, subnetOf } from "../intent/subnet.ts";
 import { interfaceIn, interfacesIn } from "../ios/config.ts";
 import type { SwitchState } from "../ios/state.ts";
 import { type Change, dependentsOf, keyOf, subjectOf, titleOf } from "./settings.ts";
@@ -16,6 +16,7 @@ export function* conflictsIn(
     const foreign = change.before !== null && !recorded.has(keyOf(change));
     if (change.kind === "address") yield* inAddress(change, foreign, changes, intent, state);
     if (change.kind === "acl" && change.after !== null) yield* inAcl(change, foreign, state);
+    if (change.kind === "vlan-name" && foreign) yield* inVlanName(change, intent);
     if (change.kind === "boundary" && foreign) {
       yield {
         path: ["upnp", "boundary"],
@@ -33,6 +34,16 @@ export function* conflictsIn(
   }
 }
 
+/** A name with "?" or outside ASCII cannot be typed again, and `show vlan brief` cuts one at 32 characters. */
+function* inVlanName(change: Change, { vlans }: SwitchIntent): Generator<Problem> {
+  if (/^name [ ->@-~]{1,31}$/.test(change.before ?? "")) return;
+  yield {
+    path: ["vlans", vlans.findIndex(({ id }) => change.where === `vlan ${id}`), "name"],
+    what: `VLAN ${subjectOf(change)} has "${change.before}", which a rollback could not put back`,
+    fix: 'Rename it on the switch, or leave "name" out.',
+  };
+}
+
 function* inAcl(change: Change, foreign: boolean, { running }: SwitchState): Generator<Problem> {
   const path = ["upnp", "boundaryAcl"];
   const fix = 'Set "upnp.boundaryAcl" to a number from 1 to 99 that the switch does not use.';
@@ -46,7 +57,7 @@ function* inAddress(
   change: Change,
   foreign: boolean,
   changes: readonly Change[],
-  { vlans, host }: SwitchIntent,
+  { vlans, host, upnp }: SwitchIntent,
   { running }: SwitchState,
 ): Generator<Problem> {
   const name = subjectOf(change);
@@ -61,9 +72,14 @@ function* inAddress(
     const fix = 'Set "host" to another of the switch\'s addresses first.';
     yield { path, what: `croft reaches the switch at ${host}, which this would take off ${name}`, fix };
   }
-  if (change.after === null) return;
-  const [, , address = "", mask = ""] = change.after.split(" ");
-  const subnet = subnetOf({ address, mask });
+  if (change.after === null) {
+    if (upnp?.clients.includes(name) || upnp?.servers.some((server) => server.interface === name)) {
+      const fix = 'List it under "vlans" again with its address, or take it out of "upnp" too.';
+      yield { path: ["upnp"], what: `${name} would lose the address that croft gave it, and UPnP needs one`, fix };
+    }
+    return;
+  }
+  const subnet = subnetIn(change.after);
   const vrf = interfaceIn(running, name)?.vrf;
   const freed = changes.filter(({ kind, after }) => kind === "address" && after === null).map(subjectOf);
   for (const other of interfacesIn(running)) {

@@ -41,8 +41,9 @@ export function planFor(intent: SwitchIntent, state: SwitchState, earlier?: Chan
   const recorded = new Map(entries.map((entry) => [keyOf(entry), entry]));
   const wantedKeys = new Set(wanted.map(keyOf));
   const surplus = entries.filter((entry) => !wantedKeys.has(keyOf(entry)));
-  const { undone, kept, warnings } = release(surplus, entries, state);
-  const changes = [...changesFor(wanted, state), ...undone];
+  const due = changesFor(wanted, state);
+  const { undone, kept, warnings } = release(surplus, entries, due, state);
+  const changes = [...due, ...undone];
 
   const problems = [...obstaclesTo(intent, state), ...conflictsIn(changes, intent, state, new Set(recorded.keys()))];
   if (problems.length > 0) throw new IntentError(problems.map(({ path, what, fix }) => ({ path, what, fix })));
@@ -83,11 +84,22 @@ interface Release {
 }
 
 /** Undoes earlier changes, except those that someone has since changed or built on. */
-function release(surplus: readonly RecordEntry[], all: readonly RecordEntry[], state: SwitchState): Release {
+function release(
+  surplus: readonly RecordEntry[],
+  all: readonly RecordEntry[],
+  due: readonly Change[],
+  state: SwitchState,
+): Release {
   const { undone, kept, warnings }: Release = { undone: [], kept: [], warnings: [] };
   const leaving: Setting[] = [];
   // From the leaves up: an SVI can go only if its lines do, and a VLAN only if its SVI does.
   const turn = ({ kind }: Setting): number => ["svi", "vlan", "acl", "rp", "multicast-routing"].indexOf(kind);
+  const noReasonToKeep = ({ kind }: Setting): readonly Setting[] => {
+    // A line that croft put there is no sign that someone else now relies on multicast routing, or on an address.
+    if (kind === "multicast-routing" || kind === "rp" || kind === "address") return all;
+    // A boundary that is about to name another ACL lets go of this one.
+    return kind === "acl" ? [...leaving, ...due] : leaving;
+  };
   for (const entry of surplus.toSorted((one, other) => turn(one) - turn(other))) {
     const { kind, where, before, after, sharedWith } = entry;
     const actual = lineIn(state, entry);
@@ -98,8 +110,7 @@ function release(surplus: readonly RecordEntry[], all: readonly RecordEntry[], s
       warnings.push(`Someone has ${now} what croft set as "${after}"${place}, so it is left alone.`);
       continue;
     }
-    // A PIM line that croft put there is no sign that someone else now relies on multicast routing.
-    const ours = kind === "multicast-routing" || kind === "rp" ? all : leaving;
+    const ours = noReasonToKeep(entry);
     const user = (before === null ? dependentsOf(state.running, entry) : []).find(
       ({ head, line }) => !sharedWith.includes(titleOf(head)) && !ours.some((setting) => owns(setting, head, line)),
     );

@@ -118,6 +118,7 @@ export function dependentsOf(config: Config, setting: Setting): Dependent[] {
     case "vlan":
       return matching(new RegExp(`^(?:interface Vlan|switchport (?:access|voice|trunk native) vlan )${subject}$`));
     case "svi":
+    case "address":
       // IOS gives a new SVI some lines of its own accord, all of which begin with "no".
       return matching(/^(?!no )/).filter(({ head, line }) => head === setting.where && line !== undefined);
     case "acl": {
