@@ -21,13 +21,24 @@ const otherFormats = [
   ["\xff\xd8\xff", "a picture"],
 ] as const;
 
+export interface Decoded {
+  readonly text: string;
+  /** The bytes were not Unicode and were read as Windows-1252, so any letter outside ASCII may be wrong. */
+  readonly guessed: boolean;
+}
+
 /** Text as editors, terminals and PowerShell save it, with `\n` ending each line. */
 export function decodeText(bytes: Uint8Array): string {
-  return decode(bytes, "The input");
+  return decode(bytes, "The input").text;
 }
 
 /** Reads a file, or standard input for `-`. */
 export function readText(file: string): string {
+  return readDecoded(file).text;
+}
+
+/** The same, for a caller to whom each letter matters, as in a password. */
+export function readDecoded(file: string): Decoded {
   return decode(readBytes(file), nameOf(file));
 }
 
@@ -36,17 +47,20 @@ export function nameOf(file: string): string {
   return file === "-" ? "Standard input" : file;
 }
 
-function decode(bytes: Uint8Array, name: string): string {
+function decode(bytes: Uint8Array, name: string): Decoded {
   const head = String.fromCharCode(...bytes.subarray(0, 512));
   const format = otherFormats.find(([magic]) => head.startsWith(magic));
   if (format) throw new Error(`${name} is ${format[1]}. Save its content as plain text.`);
 
   const encoding = byteOrderMarks.find(([mark]) => head.startsWith(mark))?.[1] ?? unmarkedEncoding(head);
-  const text = encoding.startsWith("utf-32") ? decodeUtf32(bytes, encoding) : decodeNarrow(bytes, encoding);
+  const unicode = encoding.startsWith("utf-32") ? decodeUtf32(bytes, encoding) : decodeNarrow(bytes, encoding);
+  // Code pages agree on ASCII, which is all that IOS's keywords and names use.
+  const text = unicode ?? new TextDecoder("windows-1252").decode(bytes);
   if (isBinary(text.slice(0, 4096))) throw new Error(`${name} is binary data. Give a plain text file.`);
   // Telnet pads a lone CR with NUL, DOS ends a file with Ctrl-Z, and joining files leaves marks in the middle.
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to remove
-  return text.replace(/[\0\x1a\ufeff]/g, "").replace(/\r{1,3}\n|\r/g, "\n");
+  const plain = text.replace(/[\0\x1a\ufeff]/g, "");
+  return { text: plain.replace(/\r{1,3}\n|\r/g, "\n"), guessed: unicode === undefined };
 }
 
 /** Switch output and YAML are nearly all ASCII, so in UTF-16 every other byte is zero. */
@@ -56,12 +70,11 @@ function unmarkedEncoding(head: string): string {
   return zeros(0) > head.length / 4 ? "utf-16be" : "utf-8";
 }
 
-function decodeNarrow(bytes: Uint8Array, encoding: string): string {
+function decodeNarrow(bytes: Uint8Array, encoding: string): string | undefined {
   try {
     return new TextDecoder(encoding, { fatal: encoding === "utf-8" }).decode(bytes);
   } catch {
-    // Code pages agree on ASCII, which is all that IOS's keywords and names use.
-    return new TextDecoder("windows-1252").decode(bytes);
+    return undefined;
   }
 }
 

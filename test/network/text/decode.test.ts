@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
-import { decodeText, maxFileBytes, readText } from "../../../network/text/decode.ts";
+import { decodeText, maxFileBytes, readDecoded, readText } from "../../../network/text/decode.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "croft-text-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -37,6 +37,15 @@ test("gives the same text in every encoding, with every line ending", () => {
 
 test("reads a legacy code page as Windows-1252", () => {
   expect(decodeText(Uint8Array.of(0x93, 0x61, 0x94))).toBe("“a”");
+});
+
+test.each([
+  ["utf8", false],
+  ["latin1", true],
+] as const)("says whether the encoding of a %s file was a guess", (encoding, guessed) => {
+  const file = join(folder, encoding);
+  writeFileSync(file, "Küche", encoding);
+  expect(readDecoded(file)).toEqual({ text: "Küche", guessed });
 });
 
 test.each([
