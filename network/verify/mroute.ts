@@ -30,7 +30,11 @@ const saveAgain = 'Run "terminal length 0", then "show ip mroute", and save it a
 export function parseMroute(text: string, { anyCase = false }: MrouteOptions = {}): MrouteTable {
   const exchange = chooseExchange(splitTranscript(text));
   if (exchange.stoppedAtPager) throw new Error(`The output is cut off at a --More-- prompt. ${saveAgain}`);
-  const lines = exchange.output.split("\n").map(squeeze);
+  // A word processor or a blog turns hyphens into dashes.
+  const lines = exchange.output
+    .replace(/[\u2010-\u2015]/g, "-")
+    .split("\n")
+    .map(squeeze);
   const unparsed: string[] = [];
   const top = lines.findLastIndex((line) => heading.test(line));
   const start = top < 0 ? startOfExcerpt(lines, exchange) : endOfLegend(lines, top, unparsed);

@@ -80,6 +80,7 @@ describe("as people save it", () => {
       "with no indentation": session.replace(/^ +/gm, ""),
       "with tabs and trailing spaces": session.replace(/^ +/gm, "\t").replaceAll("\n", "  \n"),
       "from a web page": session.replaceAll(" ", "\u00a0"),
+      "from a word processor": session.replaceAll("-", "\u2013"),
       "in a Markdown fence": `\`\`\`text\n${bare}\`\`\`\n`,
       "with a pager on every line": session.replace(/^ /gm, " --More--          "),
       "after an older run": `den#sh ip mro\n${tableText([{ source: "10.9.9.9" }])}${session}`,
