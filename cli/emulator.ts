@@ -14,8 +14,8 @@ import {
   startEmulator,
 } from "../network/emulator/index.ts";
 import { ssdpGroup } from "../network/intent/schema.ts";
+import { configurationIn } from "../network/text/configuration.ts";
 import { readText } from "../network/text/decode.ts";
-import { outputOf } from "../network/text/transcript.ts";
 import { addExamples, wholeNumber } from "./conventions.ts";
 
 interface Flags extends Faults {
@@ -61,6 +61,7 @@ function keptHostKey(file: string): string {
 
 function optionsFrom(flags: Flags): EmulatorOptions {
   const { port, profile, licence, username, password, config, hostKey, authorizedKeys } = flags;
+  const { dropAt, dropAfter, hangAt, reject, ignore, refuseLogins, busyNvram } = flags;
   if (!password) throw new Error("The emulator needs a password. Set CROFT_EMULATOR_PASSWORD, or give --password.");
   return {
     port,
@@ -69,11 +70,11 @@ function optionsFrom(flags: Flags): EmulatorOptions {
     username,
     password,
     enableSecret: process.env.CROFT_EMULATOR_ENABLE_SECRET || undefined,
-    config: config === undefined ? undefined : outputOf(readText(config), "show running-config"),
+    config: config === undefined ? undefined : configurationIn(readText(config)),
     hostKey: hostKey === undefined ? undefined : keptHostKey(hostKey),
     authorizedKeys: authorizedKeys === undefined ? [] : (readText(authorizedKeys).match(/^[^#\s].*/gm) ?? []),
     quirks: flags.quirk,
-    faults: flags,
+    faults: { dropAt, dropAfter, hangAt, reject, ignore, refuseLogins, busyNvram },
     latencyMs: flags.latency,
     minuteMs: flags.minute,
     onCommand: flags.log ? (command) => console.error(command) : undefined,

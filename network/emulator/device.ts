@@ -34,6 +34,9 @@ export class Device {
   #router: Router | undefined;
 
   constructor(options: EmulatorOptions) {
+    for (const name of ["username", "password"] as const) {
+      if (typeof options[name] !== "string" || options[name] === "") throw new Error(`The emulator needs a ${name}.`);
+    }
     this.options = options;
     ({ profile: this.profile, licence: this.licence } = chooseProfile(options.profile ?? "c3750", options.licence));
     this.quirks = checkQuirks(options.quirks ?? []);
@@ -123,7 +126,7 @@ export class Device {
   #loadVlans(): void {
     const declared = this.root.all(/^vlan \d[\d,-]*$/);
     // A VTP server prints no VLANs, so its vlan.dat has to be inferred from what refers to them.
-    const implied = this.printsVlans ? [] : this.config.running().match(/(?<=^interface Vlan|access vlan )\d+$/gm);
+    const implied = this.printsVlans ? [] : this.config.running().match(/(?<=^interface Vlan|access vlan )\d+\b/gm);
     for (const id of [1, ...(implied ?? []).map(Number)])
       if (!this.vlans.has(id)) this.vlans.set(id, defaultVlanName(id));
     for (const stanza of declared) {

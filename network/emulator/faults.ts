@@ -21,6 +21,8 @@ export interface Faults {
 
 const commandFaults = ["dropAt", "dropAfter", "hangAt", "reject", "ignore"] as const;
 
+const faultNames: readonly string[] = [...commandFaults, "refuseLogins", "busyNvram"];
+
 export type CommandFault = (typeof commandFaults)[number];
 
 export class FaultPlan {
@@ -30,6 +32,9 @@ export class FaultPlan {
   #saves = 0;
 
   constructor(faults: Faults = {}) {
+    // A misspelt fault would never fire, and the test that relies on it would pass.
+    const unknown = Object.keys(faults).find((name) => !faultNames.includes(name));
+    if (unknown) throw new Error(`The emulator has no fault "${unknown}". Choose from: ${faultNames.join(", ")}.`);
     this.#faults = faults;
   }
 

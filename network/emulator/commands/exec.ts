@@ -94,6 +94,7 @@ export const privilegedCommands: Commands = {
     device.archive.store(settings.path, settings.maximum);
     return;
   },
+  "clear ip mroute (*|A.B.C.D)": ({ device }, { values }) => device.change(() => device.traffic.clear(values[0])),
   "write [memory]": save,
   "write terminal": ({ device }) => device.config.running(),
   "copy running-config startup-config": async (context) => {

@@ -1,3 +1,4 @@
+import { showDescriptions, showPortStatus } from "../show/interfaces.ts";
 import { timestamp } from "../show/layout.ts";
 import { showMroute, showMrouteCount } from "../show/mroute.ts";
 import { showIgmpGroups, showIgmpInterfaces, showPimInterfaces, showRpf, showRpMapping } from "../show/multicast.ts";
@@ -25,6 +26,9 @@ export const userShow: Commands = {
   "show vlan [brief]": ({ device }) => showVlans(device),
   "show ip interface brief [INTERFACE]": (context, { values }) =>
     showInterfacesBrief(context.device, existing(context, values[0])),
+  "show interfaces description": ({ device }) => showDescriptions(device),
+  "show interfaces status": ({ device }) => showPortStatus(device),
+  "show inventory": ({ device }) => render("inventory.txt", device.profile),
   "show ip mroute [A.B.C.D [A.B.C.D]]": ({ device }, { values }) => showMroute(device, values),
   "show ip mroute [A.B.C.D [A.B.C.D]] count": ({ device }, { values }) => showMrouteCount(device, values),
   "show ip multicast": ({ device }) => render("multicast.txt", device.router),

@@ -1,6 +1,6 @@
+import { readSource } from "./source.ts";
 import { Stanza } from "./stanza.ts";
 
-export const maxConfigBytes = 8 * 1024 * 1024;
 const maxDepth = 32;
 
 /** A running configuration that prints exactly as it was read, apart from what has been changed since. */
@@ -10,22 +10,9 @@ export class ConfigDocument {
   readonly #sizeOffset: number;
 
   constructor(text: string) {
-    if (text.length > maxConfigBytes) throw new Error("The configuration is over 8 MiB, the emulator's limit.");
-    const lines = text.replace(/^\uFEFF/, "").split(/\r*\n|\r/);
-    const header = lines.slice(0, 50).findIndex((line) => /^(Current configuration ?:|Using \d+ out of)/.test(line));
-    const body = lines.slice(header + 1);
-    if (!body.some((line) => /^(hostname|interface|version) \S/.test(line))) {
-      throw new Error(
-        "The configuration has no hostname, interface or version line. Give the output of `show running-config`.",
-      );
-    }
-    // A few lines written by hand need no `end`, but a switch always prints one.
-    if (header >= 0 && !body.some((line) => line.trimEnd() === "end")) {
-      throw new Error("The configuration is cut off: it has no `end`. Save it again after `terminal length 0`.");
-    }
-    this.root = parse(body);
-    const declared = /: (\d+) bytes/.exec(lines[header] ?? "")?.[1];
-    this.#sizeOffset = declared === undefined ? 0 : Number(declared) - this.#body().length;
+    const { lines, declaredBytes } = readSource(text);
+    this.root = parse(lines);
+    this.#sizeOffset = declaredBytes === undefined ? 0 : declaredBytes - this.#body().length;
   }
 
   /** As `show running-config` prints it. */
@@ -51,11 +38,7 @@ export class ConfigDocument {
 function parse(lines: readonly string[]): Stanza {
   const root = new Stanza();
   let open: { stanza: Stanza; depth: number }[] = [];
-  for (let index = 0; index < lines.length; index++) {
-    const last = endOfBanner(lines, index);
-    const raw = lines.slice(index, last + 1).join("\n");
-    index = last;
-    if (raw.trimEnd() === "end") break;
+  for (const raw of lines) {
     const section = open[0]?.stanza;
     if (raw === "!" && section && /^(interface|vlan|router) /.test(section.text)) {
       section.closed = true;
@@ -71,13 +54,4 @@ function parse(lines: readonly string[]): Stanza {
   }
   root.append(new Stanza("end"));
   return root;
-}
-
-/** A banner's text is no configuration, whatever it looks like. Any other line ends where it starts. */
-function endOfBanner(lines: readonly string[], start: number): number {
-  const [, delimiter, rest = ""] = /^banner \S+ (\^C|\S)(.*)/.exec(lines[start] ?? "") ?? [];
-  if (delimiter === undefined || rest.includes(delimiter)) return start;
-  const end = lines.findIndex((line, index) => index > start && line.includes(delimiter));
-  if (end >= 0) return end;
-  throw new Error(`The configuration is cut off: "${lines[start]}" is never closed. Save all of it again.`);
 }

@@ -72,6 +72,16 @@ export class Traffic {
     this.flows.delete(identify(sender.interface, sender.group, sender.source).key);
   }
 
+  /** Forgets the routes of one group, or of all. A steady sender's comes back with its next packet. */
+  clear(group: string | undefined): void {
+    const now = Date.now();
+    for (const [key, flow] of this.flows) {
+      if (group !== undefined && flow.group !== group) continue;
+      if (flow.packets !== undefined) this.flows.delete(key);
+      else this.flows.set(key, { ...flow, since: now, lastPacketAt: now, received: 0, forwarded: 0 });
+    }
+  }
+
   /** Brings the steady senders' counters up to now, and forgets the others once they have been quiet too long. */
   advance(forwards: (sender: Sender) => boolean): void {
     for (const [key, flow] of this.flows) {

@@ -63,6 +63,18 @@ test("filters and `do`", async () => {
   expect(await emulator.run("sh ip int br vl2")).toMatch(/Vlan2 .* administratively down down$/);
 });
 
+test("`clear ip mroute` forgets a group's past senders, and not a steady one", async () => {
+  const emulator = await emulate();
+  await emulator.configure("ip multicast-routing distributed", "int vl2", "ip pim passive");
+  emulator.send({ interface: "Vlan2", group: "239.1.1.1", source: "192.168.2.7", packets: 1 });
+  emulator.send({ interface: "Vlan2", group: "239.2.2.2", source: "192.168.2.8", packets: 1 });
+  emulator.send({ interface: "Vlan2", group: "239.1.1.1", source: "192.168.2.9" });
+  const sourcesAfter = async (command) =>
+    (await emulator.run(command, "sh ip mroute")).match(/(?<=^\()[\d.]+/gm).sort();
+  expect(await sourcesAfter("clear ip mroute 239.1.1.1")).toEqual(["192.168.2.8", "192.168.2.9"]);
+  expect(await sourcesAfter("clear ip mroute *")).toEqual(["192.168.2.9"]);
+});
+
 test("a range configures each of its interfaces", async () => {
   const emulator = await emulate();
   await emulator.configure("interface range gi1/0/5 - 6, gi1/0/9", "switchport access vlan 7");

@@ -56,7 +56,7 @@ describe.each([
 });
 
 test("any lines print back as they were read", () => {
-  const line = fc.stringMatching(/^ {0,3}(interface Vlan\d|vlan \d|router ospf 1|!|! ?[a-d]|[a-d ]{0,9})$/);
+  const line = fc.stringMatching(/^ {0,3}(interface Vlan\d|vlan \d|router ospf 1|!|! ?[a-d]|[a-d][a-d ]{0,8})$/);
   fc.assert(
     fc.property(fc.array(line, { maxLength: 40 }), fc.constantFrom("\n", "\r\n"), (lines, newline) => {
       const text = [
@@ -85,6 +85,11 @@ test("new lines go where IOS prints them", async () => {
   expect(text).toContain("access-list 3 permit any\naccess-list 20 deny   any\n");
 });
 
+test("global commands that begin like an interface's are kept", () => {
+  const config = "hostname a\nip address-pool local\nshutdown vlan 9\nend";
+  expect(body(new ConfigDocument(config).running())).toBe(config);
+});
+
 test("a banner's text is not configuration", async () => {
   const config = "hostname a\nbanner motd ^C\ninterface Vlan7\nend\n^C\ninterface Vlan8\n no ip address\nend\n";
   const emulator = await emulate({ config });
@@ -92,7 +97,24 @@ test("a banner's text is not configuration", async () => {
   expect((await emulator.run("show ip interface brief")).match(/Vlan\d/g)).toEqual(["Vlan8"]);
 });
 
+describe("as people save or write it", () => {
+  const plain = "hostname a\ninterface Vlan2\n ip address 10.0.2.1 255.255.255.0\n ip pim passive\nend\n";
+  test.each(
+    Object.entries({
+      "with blank lines in a section": plain.replaceAll("\n ", "\n\n "),
+      "with tabs": plain.replaceAll("\n ", "\n\t"),
+      "indented as a whole": plain.replace(/^(?=.)/gm, "    "),
+      "with a short interface name": plain.replace("Vlan2", "vl 2"),
+      "with no end": plain.replace("\nend\n", ""),
+    }),
+  )("%s", (_, text) => expect(body(new ConfigDocument(text).running())).toBe(plain.trimEnd()));
+});
+
 test.each([
+  ["version 15.0\nhostname a\ninterface Vlan2\n", /cut off/],
+  ["interface Vlan2\nip pim passive\n", /"ip pim passive" is under no interface/],
+  ["hostname a\n --More-- \b\b interface Vlan2\n", /terminal's codes/],
+  [Buffer.from("hostname a\n", "utf16le").toString(), /UTF-16/],
   ["", /no hostname, interface or version/],
   ["IP Multicast Routing Table\n", /no hostname, interface or version/],
   ["hostname a\nbanner motd ^C\nhello\n", /cut off/],

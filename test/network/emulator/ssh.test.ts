@@ -104,6 +104,8 @@ test("wrong options are named", async () => {
   await expect(emulate({ quirks: ["sylog"] })).rejects.toThrow(/no quirk "sylog".* syslog/);
   await expect(emulate({ profile: "c2960" })).rejects.toThrow(/no profile "c2960".*c3750, c9300/);
   await expect(emulate({ profile: "c9300", licence: "lanbase" })).rejects.toThrow(/no licence "lanbase"/);
+  await expect(emulate({ faults: { dropat: 1 } })).rejects.toThrow(/no fault "dropat".* dropAt/);
+  await expect(emulate({ password: undefined })).rejects.toThrow(/needs a password/);
   await expect(emulate({ hostKey: "nonsense" })).rejects.toThrow(/not a private key/);
   await expect(emulate({ port: (await emulate()).port })).rejects.toThrow(/the port is taken/);
 });

@@ -1,0 +1,26 @@
+import { argumentsOf, type Exchange, splitTranscript } from "./transcript.ts";
+
+const saveAgain = 'Run "terminal length 0", then "show running-config", and save it all.';
+
+/** The most wanted comes first. */
+const printers = ["show running-config", "write terminal", "more system:running-config", "show startup-config"];
+
+/** Any other argument, such as `interface` or `|`, narrows the output. */
+function printsAll({ command }: Exchange, printer: string): boolean {
+  return argumentsOf(command, printer)?.every((word) => /^(?:all|brief|full)$/i.test(word)) ?? false;
+}
+
+/** The latest whole configuration in a saved session, or the text itself where no command precedes it. */
+export function configurationIn(text: string): string {
+  const exchanges = splitTranscript(text);
+  const printed = printers.map((printer) => exchanges.findLast((each) => printsAll(each, printer))).find(Boolean);
+  const partial = exchanges.find(({ command }) => printers.some((printer) => argumentsOf(command, printer)));
+  if (!printed && partial) throw new Error(`"${partial.command}" shows only part of the configuration. ${saveAgain}`);
+  const chosen = printed ?? exchanges.find(({ command }) => command === "");
+  if (!chosen) throw new Error(`There is no configuration to read. ${saveAgain}`);
+  if (/^[ \t]*end[ \t]*$/im.test(chosen.output)) return chosen.output;
+  if (chosen.stoppedAtPager) throw new Error(`The configuration is cut off at a --More-- prompt. ${saveAgain}`);
+  if (printed)
+    throw new Error(`The output of "${printed.command}" has no "end": it is cut off or refused. ${saveAgain}`);
+  return chosen.output;
+}
