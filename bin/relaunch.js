@@ -22,7 +22,7 @@ export function relaunch() {
   const node = packagedNode();
   if (node === undefined) {
     console.error(
-      `croft needs Node 24, and this is ${process.version}. Install Node 24, or install croft's dependencies with their scripts allowed ("npm ci" in a checkout).`,
+      `croft needs Node 24, and this is ${process.version}. Install Node 24. Or, where croft is installed, let its own Node be fetched: "npm rebuild node --ignore-scripts=false".`,
     );
     process.exit(1);
   }

@@ -1,15 +1,28 @@
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { existsSync, realpathSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
 import { $, which } from "zx";
+import { dependency } from "../lab/installation.ts";
 import { projectPath } from "../stacks/file/project.ts";
+
+export const pulumiHome = (): string => process.env.PULUMI_HOME || join(homedir(), ".pulumi");
+
+/** `npx` and a project's node_modules/.bin put npm's launcher on PATH, in front of the Pulumi that the machine has. */
+function machinePulumi(): string | undefined {
+  const isLauncher = (path: string): boolean => /\.js$|node_modules[\\/]\.bin/.test(realpathSync(path));
+  return which.sync("pulumi", { all: true, nothrow: true })?.find((path) => !isLauncher(path));
+}
+
+/** False if all there is is npm's launcher, which would begin by downloading the real thing. */
+export function hasPulumi(): boolean {
+  const version = process.env.PULUMI_VERSION || dependency("pulumi").version;
+  return machinePulumi() !== undefined || existsSync(join(pulumiHome(), "versions", version, "bin", "pulumi"));
+}
 
 /** The machine's own Pulumi, or else the launcher that came with croft. */
 export function pulumiCommand(): string[] {
-  const installed = which.sync("pulumi", { nothrow: true });
-  if (installed !== null) return [installed];
-  const require = createRequire(import.meta.url);
-  const { bin } = require("pulumi/package.json") as { bin: { pulumi: string } };
-  return [process.execPath, join(dirname(require.resolve("pulumi/package.json")), bin.pulumi)];
+  const installed = machinePulumi();
+  return installed === undefined ? [process.execPath, join(dependency("pulumi").folder, "run.js")] : [installed];
 }
 
 /** Runs a Pulumi command that prints JSON. That may hold secrets, so no error repeats it. */

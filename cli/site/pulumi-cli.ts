@@ -1,19 +1,7 @@
-import { existsSync, readFileSync, realpathSync } from "node:fs";
-import { createRequire } from "node:module";
-import { homedir } from "node:os";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { $, type Options, type ProcessPromise, which } from "zx";
-import { pulumiCommand } from "../pulumi.ts";
-
-const pulumiHome = (): string => process.env.PULUMI_HOME || join(homedir(), ".pulumi");
-
-/** False if all there is is npm's launcher, which would begin by downloading the real thing. */
-export function hasPulumi(): boolean {
-  const onPath = which.sync("pulumi", { nothrow: true });
-  if (onPath !== null && !realpathSync(onPath).endsWith(".js")) return true;
-  const { version } = createRequire(import.meta.url)("pulumi/package.json") as { version: string };
-  return existsSync(join(pulumiHome(), "versions", process.env.PULUMI_VERSION || version, "bin", "pulumi"));
-}
+import { $, type Options, type ProcessPromise } from "zx";
+import { hasPulumi, pulumiCommand, pulumiHome } from "../pulumi.ts";
 
 /** Whether Pulumi knows where to keep a state, so that it will not ask for a Pulumi Cloud account. */
 export function hasBackend(): boolean {

@@ -1,3 +1,5 @@
+import { mkdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
@@ -6,6 +8,7 @@ import { judgeListeners, parseListeners } from "../../cli/site/doctor/ports.ts";
 import { judgeEngine } from "../../cli/site/doctor/tools.ts";
 import { formatEndpoint } from "../../services/runtime/settings.ts";
 import { portsOn } from "../../stacks/docker/ports.ts";
+import { croft } from "../support/croft.ts";
 import { emulatedSwitch, workplace } from "./site-fixtures.ts";
 
 const upnp = { servers: [{ interface: "po1" }], clients: [2] };
@@ -53,6 +56,16 @@ describe("croft doctor", () => {
       "port 0.0.0.0:53/udp": { status: "warn", fix: expect.stringContaining("DNSStubListener=no") },
     });
     expect(run.exitCode).toBe(2);
+  });
+
+  test("finds the machine's Pulumi behind npm's launcher, where npx puts that", async () => {
+    const { folder, write, env } = workplace({}, { pulumi: "echo v3.250.0" });
+    write("node_modules/pulumi/run.js", "#!/bin/sh\necho Downloading >&2; exit 1\n", 0o755);
+    const first = join(folder, "node_modules/.bin");
+    mkdirSync(first);
+    symlinkSync("../pulumi/run.js", join(first, "pulumi"));
+    const run = await croft(["doctor", "--json"], { cwd: folder, env: { ...env, PATH: `${first}:${env.PATH}` } });
+    expect(byCheck(run).pulumi).toMatchObject({ status: "pass", detail: "v3.250.0" });
   });
 
   test("finds the project's only stack, and names a wrong address and a plain password", async () => {

@@ -38,5 +38,5 @@ export function workplace(files = {}, programs = {}) {
   for (const [path, text] of Object.entries(files)) write(path, text);
 
   const env = { PATH: join(home, "bin"), HOME: home, SWITCH_PASSWORD: password };
-  return { folder, write, run: (...args) => croft(args, { cwd: folder, env }) };
+  return { folder, write, env, run: (...args) => croft(args, { cwd: folder, env }) };
 }

@@ -1,7 +1,8 @@
 import { delimiter } from "node:path";
 import { $, which } from "zx";
 import { docker, type Engine } from "../../../stacks/docker/engine.ts";
-import { complaint, hasPulumi, pulumi } from "../pulumi-cli.ts";
+import { hasPulumi } from "../../pulumi.ts";
+import { complaint, pulumi } from "../pulumi-cli.ts";
 import { type Finding, fail, isAtLeast, pass, warn } from "./finding.ts";
 
 const installPulumi =

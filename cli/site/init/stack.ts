@@ -1,5 +1,6 @@
+import { hasPulumi } from "../../pulumi.ts";
 import { shortName } from "../declared.ts";
-import { backendStacks, complaint, hasPulumi, pulumi } from "../pulumi-cli.ts";
+import { backendStacks, complaint, pulumi } from "../pulumi-cli.ts";
 
 /** Makes and selects the stack, so that `pulumi up` can follow at once. Gives the reason if that is left to the user. */
 export async function createStack(folder: string, stack: string): Promise<string | undefined> {
