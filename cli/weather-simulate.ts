@@ -2,10 +2,8 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { nameOf, readText } from "../network/text/decode.ts";
 import { readSettings } from "../services/runtime/sources.ts";
 import { hubWriter, webUrl } from "../services/weather/dweet/settings.ts";
-import { checkReading, type Reading } from "../services/weather/reading/schema.ts";
 import { type Destination, simulate, toHub, toRelay } from "../services/weather/simulation.ts";
-import { generatedWeather } from "../services/weather/simulator.ts";
-import { readSavedUpload } from "../services/weather/upload/saved.ts";
+import { generatedWeather, readBase, type Values } from "../services/weather/simulator.ts";
 import { addExamples, exitStatus, wholeNumber } from "./conventions.ts";
 import { printable } from "./table.ts";
 
@@ -34,13 +32,12 @@ function relayUrl(text: string): string {
   throw new InvalidArgumentError("Write it as http://HOST:PORT.");
 }
 
-function readBase(file: string): Reading["values"] {
-  const text = readText(file).trim();
+function baseFrom(file: string): Values {
+  const text = readText(file);
   try {
-    return (text.startsWith("{") ? checkReading(JSON.parse(text)) : readSavedUpload(text, Date.now(), "m/s")).values;
+    return readBase(text);
   } catch (error) {
-    const reason = error instanceof SyntaxError ? "It is not one reading in JSON." : (error as Error).message;
-    throw new Error(`${nameOf(file)}: ${reason}`, { cause: error });
+    throw new Error(`${nameOf(file)}: ${(error as Error).message}`, { cause: error });
   }
 }
 
@@ -50,7 +47,7 @@ function destinationOf({ relay, hub, thing, envelope, ca }: Options): Destinatio
 }
 
 async function run(options: Options): Promise<void> {
-  const base = options.from === undefined ? undefined : readBase(options.from);
+  const base = options.from === undefined ? undefined : baseFrom(options.from);
   const stop = new AbortController();
   process.once("SIGINT", () => stop.abort()).once("SIGTERM", () => stop.abort());
   let [sent, failed, lastProblem] = [0, 0, ""];

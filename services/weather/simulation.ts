@@ -5,10 +5,8 @@ import type { HubWriter } from "./dweet/settings.ts";
 import { seal } from "./envelope/envelope.ts";
 import { Keyring } from "./envelope/keyring.ts";
 import { uploadPath } from "./relay/wunderground-protocol.ts";
-import { Device } from "./simulator.ts";
+import { Device, type Values } from "./simulator.ts";
 import { WebClient } from "./web-client.ts";
-
-type Values = Readonly<Record<string, number>>;
 
 /** Where simulated devices send. */
 export interface Destination {

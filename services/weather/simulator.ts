@@ -1,6 +1,8 @@
+import { readingSchema } from "./reading/schema.ts";
 import { round } from "./reading/units.ts";
+import { readSavedUpload } from "./upload/saved.ts";
 
-type Values = Readonly<Record<string, number>>;
+export type Values = Readonly<Record<string, number>>;
 
 interface Wander {
   /** The most that one step moves. */
@@ -42,6 +44,26 @@ export function generatedWeather(now: Date): Values {
     dailyrainin: 0,
     solarradiation: Math.max(0, 700 * Math.cos(((hour - 12) / 24) * 2 * Math.PI)),
   };
+}
+
+function valuesInJson(text: string): Values {
+  let reading: unknown;
+  try {
+    reading = JSON.parse(text);
+  } catch {
+    throw new Error("It is not one reading in JSON. Save just one, with nothing before or after it.");
+  }
+  const result = readingSchema.pick({ values: true }).safeParse(reading);
+  if (result.success) return result.data.values;
+  const where = result.error.issues[0]?.path.join(".") || "values";
+  throw new Error(`"${where}" is not as in a reading. Write it like {"values": {"tempf": 43.3}}.`);
+}
+
+/** The values to vary, from a console's request or a reading's JSON. The rest of the reading does not matter. */
+export function readBase(text: string): Values {
+  const values = /^\s*[{[]/m.test(text) ? valuesInJson(text) : readSavedUpload(text, Date.now(), "m/s").values;
+  if (Object.keys(values).length > 0) return values;
+  throw new Error("It holds no measurement to vary. Choose a reading that has some, such as tempf.");
 }
 
 /** One station, whose values wander about a base reading and are drawn back towards it. */

@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { afterEach, expect, it } from "vitest";
+import { readBase } from "../../../services/weather/simulator.ts";
 import { croft } from "../../support/croft.ts";
 import { cipher, freePort, Rig, until } from "./rig.ts";
 
@@ -69,6 +70,13 @@ it("simulate varies a real reading for each device", async () => {
     "pws_1 20",
     "pws_2 20",
   ]);
+});
+
+it("simulate takes its base from any JSON with values, and says what else is wrong", () => {
+  expect(readBase('{"observedAt": "yesterday", "values": {"tempf": 43.3}}')).toEqual({ tempf: 43.3 });
+  expect(() => readBase('{"values": {"tempf": "N/A"}}')).toThrow(/"values.tempf" is not as in a reading/);
+  expect(() => readBase('// roof\n{"values": {"tempf": 1}}')).toThrow(/not one reading in JSON/);
+  expect(() => readBase("ID=a&tempf=-9999")).toThrow(/no measurement to vary/);
 });
 
 it("simulate can dweet, and tail prints a table and exits with 2 when too few come", async () => {
