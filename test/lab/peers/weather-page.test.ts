@@ -53,6 +53,17 @@ it("follows a console from nothing, through a wrong password, to getting through
   await says("The relay does not answer");
 });
 
+it("says that a second console is refused while the first gets through, until it is put right", async () => {
+  const relay = await rig.relay({ stations: { roof: {}, shed: { password: "right" } } });
+  await relay.upload("ID=roof&tempf=50");
+  await relay.upload("ID=shed&PASSWORD=mistaken&tempf=50");
+  const { page, says } = await visit(relay);
+  expect(await page.locator("main .verdict").innerText()).toMatch(/roof is getting through\s+shed is refused/);
+  await relay.upload("ID=shed&PASSWORD=right&tempf=50");
+  await says("2 stations are getting through");
+  expect(await page.locator("main .verdict.good").count()).toBe(1);
+});
+
 it("plots the last day, and no more", async () => {
   const dataDir = rig.folder();
   for (const [minutesAgo, tempf] of [

@@ -61,8 +61,11 @@ function verdict({ status, now }: Scene): readonly [tone: string, headline: stri
   const { stations, sinks, outbox, refusals } = status;
   if (outbox.problem !== null) return ["bad", "Uploads are being refused", outbox.problem];
   const live = stations.filter((station) => !isSilent(station));
-  const [refusal] = refusals.recent;
-  if (live.length === 0 && refusal !== undefined && secondsSince(refusal.at, now) < 11 * 60) {
+  const refusal = refusals.recent.find(
+    ({ at, station }) =>
+      secondsSince(at, now) < 11 * 60 && !live.some(({ name, lastSeen }) => name === station && lastSeen >= at),
+  );
+  if (live.length === 0 && refusal !== undefined) {
     return ["bad", `${refusal.address} gets through, but is refused`, refusal.message];
   }
   if (stations.length === 0) return ["warn", "Waiting for the first upload", "This page updates by itself."];
@@ -72,6 +75,8 @@ function verdict({ status, now }: Scene): readonly [tone: string, headline: stri
     live.length === 1 ? `${live[0]?.name} is getting through` : `${count(live.length)} stations are getting through`;
   const failing = sinks.filter(({ problem }) => problem !== null);
   if (failing.length > 0) return ["warn", headline, `Delivery is held up: ${failing.map(titleOf).join(", ")}.`];
+  // Whoever sets up a second console must not take the first one's success for its own.
+  if (refusal?.station) return ["warn", headline, `${refusal.station} is refused. ${refusal.message}`];
   const silent = stations.length - live.length;
   if (silent > 0) return ["warn", headline, `${count(silent)} more ${silent === 1 ? "is" : "are"} silent.`];
   return ["good", headline, "Each reading is on disk before its console is answered."];
