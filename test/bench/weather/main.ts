@@ -1,12 +1,11 @@
 // The relay, bundled as it is for its container, beside a bare node:http server and against a real Kafka broker.
 import { readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { build } from "esbuild";
 import { withAdmin } from "../../../services/weather/kafka/client.ts";
 import { consume } from "../../../services/weather/kafka/consumer.ts";
+import { serviceContext } from "../../../stacks/docker/context.ts";
 import { startBroker } from "../../lab/peers/weather-broker.ts";
 import { freePort, Rig, until } from "../../services/weather/rig.ts";
-import { checkout } from "../../support/croft.ts";
 import { saturate, uploadOnce } from "./load.ts";
 
 const rig = new Rig();
@@ -142,14 +141,7 @@ async function idle(broker) {
 }
 
 try {
-  await build({
-    entryPoints: [`${checkout}services/weather/relay/main.ts`],
-    outfile: bundle,
-    bundle: true,
-    platform: "node",
-    format: "esm",
-    banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
-  });
+  writeFileSync(bundle, (await serviceContext("weather/relay"))["app/main.mjs"]);
   const nowhere = `127.0.0.1:${await freePort()}`;
   await throughput(nowhere);
   const { plain } = await startBroker(rig);

@@ -35,8 +35,9 @@ export async function startBroker(rig) {
     "group.initial.rebalance.delay.ms": 0,
     "ssl.keystore.type": "PEM",
     "ssl.keystore.location": `${home}/store.pem`,
-    "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
+    "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
     "listener.name.sasl_ssl.plain.sasl.jaas.config": `${modules}.plain.PlainLoginModule required user_${account.username}="${account.password}";`,
+    "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config": `${modules}.scram.ScramLoginModule required;`,
     "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": `${modules}.scram.ScramLoginModule required;`,
   };
   const lines = Object.entries(properties).map(([key, value]) => `${key}=${value}\n`);
@@ -44,8 +45,11 @@ export async function startBroker(rig) {
 
   const java = ["-Xmx512m", "-XX:+UseSerialGC", "-cp", `${await kafkaJars()}/*`];
   const quick = "-XX:TieredStopAtLevel=1";
-  const scram = `SCRAM-SHA-512=[name=${account.username},password=${account.password}]`;
-  await quiet`java ${quick} ${java} kafka.tools.StorageTool format -t Y3JvZnQtd2VhdGhlci10ZQ -c server.properties --add-scram ${scram}`;
+  const scram = [256, 512].flatMap((bits) => [
+    "--add-scram",
+    `SCRAM-SHA-${bits}=[name=${account.username},password=${account.password}]`,
+  ]);
+  await quiet`java ${quick} ${java} kafka.tools.StorageTool format -t Y3JvZnQtd2VhdGhlci10ZQ -c server.properties ${scram}`;
 
   let stop;
   async function start() {

@@ -95,7 +95,7 @@ it("creates a missing topic as declared, and then arms no timer while it is idle
   });
 });
 
-it.each(["plain", "scram-sha-512"])("produces and tails over TLS with SASL %s", async (mechanism) => {
+it.each(["plain", "scram-sha-256", "scram-sha-512"])("produces and tails over TLS with SASL %s", async (mechanism) => {
   const kafka = { brokers: [broker.secure], topic: mechanism, ca: broker.ca, sasl: { mechanism, ...account } };
   const relay = await rig.relay({ kafka });
   await relay.upload("ID=a&tempf=7");
