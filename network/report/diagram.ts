@@ -1,5 +1,5 @@
 // Lays out the drawing: senders on the left, receivers on the right, and each flow's path through the switch between.
-import { type Check, flowOf, type Status, worst } from "../verify/check.ts";
+import { type Check, flowOf, pass, type Status, worst } from "../verify/check.ts";
 import { type MulticastState, memberOn, rowOf } from "../verify/evidence.ts";
 
 /** One arrow from end to end. An expectation with two outgoing interfaces is two strands. */
@@ -96,7 +96,13 @@ function strandsOf(check: Check, row: number): Strand[] {
   }
   if (!expected) return [];
   const left = { title: expected.source === "*" ? "Any source" : expected.source, interface: expected.incoming ?? "" };
-  return expected.outgoing.map((name) => ({ check, row, label: expected.group, left, right: receiver(name) }));
+  return expected.outgoing.map((name) => ({
+    check: check.reached?.includes(name) ? { ...check, ...pass(`It forwards to ${name}.`) } : check,
+    row,
+    label: expected.group,
+    left,
+    right: receiver(name),
+  }));
 }
 
 /** `Gi1/0/24`, where the full name would not fit on a card. `Twe` is not `Tw`. */

@@ -19,6 +19,8 @@ export interface Check extends Verdict {
   /** For `announce` and `search`, as the intent names it. */
   readonly server?: { readonly interface: string; readonly address?: string | undefined };
   readonly expected?: Expectation;
+  /** For an `expect` that fails on only some of its outgoing interfaces, the others. */
+  readonly reached?: readonly string[];
 }
 
 export const pass = (cause: string): Verdict => ({ status: "pass", cause });

@@ -43,7 +43,7 @@ function* upnpChecks({ servers, clients }: Upnp, flow: (from: End, to: End) => V
 }
 
 /** An expectation says that traffic flows, so it is never idle. */
-function judgeExpectation(expectation: Expectation, { shared, sources }: Group): Verdict {
+function judgeExpectation(expectation: Expectation, { shared, sources }: Group): Verdict & Pick<Check, "reached"> {
   const { source, group, incoming, outgoing } = expectation;
   const name = entryName(expectation);
   const route = source === "*" ? shared : sources.find((each) => each.source === source);
@@ -60,10 +60,12 @@ function judgeExpectation(expectation: Expectation, { shared, sources }: Group):
   }
   const missing = outgoing.filter((each) => !forwards(route, each));
   if (missing.length > 0) {
-    return fail(
+    const verdict = fail(
       `${name} ${listOf([...new Set(missing.map((each) => shortfall(route, each)))])}.`,
       `Check that a host on ${listOf(missing)} has joined ${group}, that PIM is on there, and that no boundary stops it.`,
     );
+    const reached = outgoing.filter((each) => forwards(route, each));
+    return reached.length > 0 ? { ...verdict, reached } : verdict;
   }
   const facts = [incoming && `arrives on ${incoming}`, outgoing.length > 0 && `forwards to ${listOf(outgoing)}`];
   return pass(`${name} ${facts.filter(Boolean).join(" and ") || "is in the table"}.`);

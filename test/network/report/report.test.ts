@@ -1,9 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { switchSchema } from "../../../network/intent/schema.ts";
 import { layOut } from "../../../network/report/diagram.ts";
 import { htmlReport } from "../../../network/report/html.ts";
 import { junitReport } from "../../../network/report/junit.ts";
 import { rowsOf } from "../../../network/report/rows.ts";
+import { judge } from "../../../network/verify/judge.ts";
+import { parseMroute } from "../../../network/verify/mroute.ts";
+import { session } from "../verify/tables.ts";
 
 const server = { interface: "Port-channel1", address: "10.0.1.5" };
 const checks: any[] = [
@@ -58,6 +62,16 @@ test("a drawing that is too large keeps its failures", () => {
   const many = Array.from({ length: 300 }, (_, at) => ({ ...checks[0], interface: `Vlan${at + 100}` }));
   const diagram = layOut([...many, checks[2]], undefined);
   expect([diagram?.omitted, diagram?.paths.at(-1)?.status]).toEqual([45, "fail"]);
+});
+
+test("an expectation that fails on one interface is drawn as cut on that one alone", () => {
+  const goal = switchSchema.parse({ expect: [{ source: "10.0.1.5", group: "239.255.255.250", outgoing: [20, 30] }] });
+  const judged = judge(goal, { table: parseMroute(session) });
+  expect(judged).toMatchObject([{ status: "fail", reached: ["Vlan20"] }]);
+  expect(layOut(judged, undefined)?.right).toMatchObject([
+    { title: "Vlan20", lanes: [{ status: "pass" }] },
+    { title: "Vlan30", lanes: [{ status: "fail" }] },
+  ]);
 });
 
 test("the table wraps to the terminal, and shows an idle check's fix only when strict", () => {
