@@ -1,10 +1,11 @@
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { quirks } from "../../network/emulator/index.ts";
 import { login, openTerminal } from "../network/emulator/terminal.ts";
-import { croft } from "../support/croft.ts";
+import { checkout, croft } from "../support/croft.ts";
 
 test("runs a switch from a saved session, with hosts and faults, until it is told to stop", async () => {
   const cwd = mkdtempSync(join(tmpdir(), "croft-emulator-"));
@@ -31,4 +32,10 @@ test.each([
 ])("exits 1 for %j", async (flags, message) => {
   const { exitCode, stderr } = await croft(["emulator", "--port", "0", ...flags]);
   expect({ exitCode, stderr }).toEqual({ exitCode: 1, stderr: expect.stringContaining(message) });
+});
+
+test("the manual lists every quirk", () => {
+  const page = readFileSync(`${checkout}docs/emulator.md`, "utf8");
+  const section = page.slice(page.indexOf("## Quirks"), page.indexOf("## Faults"));
+  expect(section.match(/(?<=^\| `)[\w-]+/gm)).toEqual(Object.keys(quirks));
 });
