@@ -1,6 +1,7 @@
 import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import { readFile, stat } from "node:fs/promises";
 import type { ControlPort } from "./control-port.ts";
+import { quotedValue } from "./replies.ts";
 
 export interface Credentials {
   readonly password?: string | undefined;
@@ -10,7 +11,12 @@ export interface Credentials {
 const cookieSize = 32;
 
 async function readCookie(file: string): Promise<Buffer> {
-  if ((await stat(file)).size === cookieSize) return readFile(file);
+  try {
+    if ((await stat(file)).size === cookieSize) return await readFile(file);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Error(`the cookie in ${file} cannot be read (${code}). Let this user read it, or use a password`);
+  }
   throw new Error(
     `${file} is not a cookie of ${cookieSize} bytes. Set control.cookieFile to Tor's control_auth_cookie`,
   );
@@ -40,7 +46,7 @@ async function proof(port: ControlPort, { password, cookieFile }: Credentials): 
 
   const offer = await port.command("PROTOCOLINFO 1");
   const methods = /METHODS=(\S+)/.exec(offer)?.[1]?.split(",") ?? [];
-  const offeredFile = /COOKIEFILE="((?:\\.|[^\\"])*)"/.exec(offer)?.[1]?.replace(/\\(.)/g, "$1");
+  const offeredFile = quotedValue(offer, "COOKIEFILE");
   if (methods.includes("NULL")) return "";
   if (methods.includes("SAFECOOKIE") && offeredFile !== undefined) return proveCookie(port, offeredFile);
   throw new Error("Tor wants a password. Set CROFT_DNS_CONTROL_PASSWORD");

@@ -1,19 +1,20 @@
 import { connect, type Socket } from "node:net";
 import type { Endpoint } from "../../runtime/settings.ts";
+import { Replies } from "./replies.ts";
 
-const largestReply = 64 * 1024;
+const eventStatus = 650;
 
 /** A connection to Tor's control port, which carries one command at a time. */
 export class ControlPort {
   readonly #socket: Socket;
   readonly #timeoutMs: number;
-  #received = "";
+  readonly #replies = new Replies();
   #pending: PromiseWithResolvers<string> | undefined;
   #failure: Error | undefined;
 
   constructor(address: Endpoint, timeoutMs: number) {
     this.#timeoutMs = timeoutMs;
-    this.#socket = connect(address).setEncoding("utf8");
+    this.#socket = connect(address).setEncoding("latin1");
     this.#socket.on("data", (text: string) => this.#receive(text));
     this.#socket.on("error", (error: NodeJS.ErrnoException) => this.close(new Error(error.message || error.code)));
     this.#socket.on("close", () => this.close());
@@ -39,12 +40,13 @@ export class ControlPort {
   }
 
   #receive(text: string): void {
-    this.#received += text;
-    if (this.#received.length > largestReply) return this.close(new Error("the reply is not Tor's"));
-    const [last, status] = /^(\d{3}) .*\r\n/m.exec(this.#received) ?? [];
-    if (last === undefined) return;
-    if (status === "250") this.#pending?.resolve(this.#received);
-    else this.#pending?.reject(new Error(`Tor says "${last.trim()}"`));
-    this.#received = "";
+    try {
+      for (const { status, lines } of this.#replies.read(text)) {
+        if (status === 250) this.#pending?.resolve(lines.join("\n"));
+        else if (status !== eventStatus) this.#pending?.reject(new Error(`Tor says "${status} ${lines.at(-1)}"`));
+      }
+    } catch (error) {
+      this.close(error as Error);
+    }
   }
 }
