@@ -4,8 +4,8 @@ import { on, once } from "node:events";
 import { connect, isIPv6 } from "node:net";
 import type { Endpoint } from "../runtime/settings.ts";
 import { type Answer, readAnswer } from "./wire/answer.ts";
-import { flag, header, read16, write16 } from "./wire/format.ts";
-import { encodeQuery, type Question } from "./wire/question.ts";
+import { flag, header, headerSize, rcode, read16, write16 } from "./wire/format.ts";
+import { encodeQuery, type Question, sectionOf } from "./wire/question.ts";
 import { Frames, frame } from "./wire/stream.ts";
 
 const udpSize = 1232;
@@ -42,13 +42,24 @@ async function askByTcp(resolver: Endpoint, query: Buffer, signal: AbortSignal):
   throw new Error("the LAN's resolver closed the connection");
 }
 
+function withoutEdns(query: Buffer, question: Question): Buffer {
+  const plain = Buffer.from(query.subarray(0, headerSize + sectionOf(question).length));
+  write16(plain, header.additionals, 0);
+  return plain;
+}
+
 /** Asks the LAN's resolver in plain DNS: by UDP, and again by TCP if the reply is truncated. */
 export async function askLan(resolver: Endpoint, question: Question, timeoutMs: number): Promise<Answer> {
   const waitMs = Math.ceil(Math.min(timeoutMs, longestWaitMs));
   const signal = AbortSignal.timeout(waitMs);
+  const ask = async (query: Buffer): Promise<Buffer> => {
+    write16(query, 0, randomInt(0x10000));
+    const reply = await askByUdp(resolver, query, signal, waitMs / 3);
+    return (read16(reply, header.flags) & flag.truncated) === 0 ? reply : askByTcp(resolver, query, signal);
+  };
   const query = encodeQuery(question, undefined, udpSize);
-  write16(query, 0, randomInt(0x10000));
-  const reply = await askByUdp(resolver, query, signal, waitMs / 3);
-  const truncated = (read16(reply, header.flags) & flag.truncated) !== 0;
-  return readAnswer(truncated ? await askByTcp(resolver, query, signal) : reply, question);
+  const reply = await ask(query);
+  // This is how an old router says that it knows no EDNS (RFC 6891, section 7).
+  const puzzled = (read16(reply, header.flags) & flag.rcode) === rcode.formErr;
+  return readAnswer(puzzled ? await ask(withoutEdns(query, question)) : reply, question);
 }

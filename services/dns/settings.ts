@@ -34,7 +34,7 @@ const subnet = z.string().refine(isSubnet, "write an address or a subnet, such a
 
 const zone = z
   .string()
-  .max(254)
+  .refine((text) => text.replace(/\.$/, "").length <= 253, "a domain has at most 253 characters")
   .regex(/^([\w-]{1,63}\.)*[\w-]{1,63}\.?$/, "write a domain such as lan or corp.example, with no wildcard");
 
 const addressEndpoint = endpoint.refine(

@@ -85,9 +85,11 @@ function textData(data: string, neverQuoted: boolean): Buffer {
 
 /** A record's data, from a JSON reply's text. Throws rather than guess. `bareText` says that TXT is never quoted. */
 export function recordData(type: number, data: string, bareText: boolean = false): Buffer {
-  if (/^\\# /.test(data)) return genericData(data);
+  const isText = ["TXT", "SPF"].includes(typeName(type));
+  // Bare text may start with anything, and is still text.
+  if (data.startsWith("\\# ") && !(isText && bareText)) return genericData(data);
   if (!data.isWellFormed() || data.includes("\uFFFD")) throw new Error("its bytes were lost on the way into JSON");
-  if (["TXT", "SPF"].includes(typeName(type))) return textData(data, bareText);
+  if (isText) return textData(data, bareText);
 
   const layout = layouts.get(typeName(type));
   if (layout === undefined) throw new Error("croft does not read this type's text");

@@ -24,12 +24,12 @@ export async function until(check, limitMs = 25_000) {
   return result;
 }
 
-/** The converter in this process, on free ports, with its log in `logged`. */
-export async function runConverter(settings) {
+/** The converter in this process, on free ports, with its log in `logged`. `unchecked` settings skip the schema. */
+export async function runConverter({ unchecked, ...settings }: any) {
   const logged: any[] = [];
   const log = pino({ level: "debug", base: null }, { write: (line) => logged.push(JSON.parse(line)) });
   const parsed = dnsSettings.parse({ listen: ["127.0.0.1:0"], monitor: "127.0.0.1:0", ...settings });
-  const converter = await startConverter(parsed, log);
+  const converter = await startConverter({ ...parsed, ...unchecked }, log);
   const server = converter.addresses[0]!;
   const get = (path) => fetch(`http://127.0.0.1:${converter.monitorAddress?.port}${path}`);
   let stopping;
