@@ -63,7 +63,15 @@ function assign(tree: Tree, [key, ...rest]: readonly string[], value: unknown): 
 }
 
 function readSettingsFile(file: string): Tree {
-  const text = readFileSync(file, "utf8").replace(/^\uFEFF/, "");
+  const bytes = readFileSync(file);
+  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
+  let text: string;
+  try {
+    // A guess at a code page could change a password.
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new Error(`${file} is not in UTF-8 or UTF-16. Save it again as UTF-8.`);
+  }
   try {
     return z.looseObject({}).parse(JSON.parse(text));
   } catch {

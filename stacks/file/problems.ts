@@ -34,7 +34,11 @@ function unknownKey(key: string, known: readonly string[]): string {
 /** No message quotes the value, which may be a password. */
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined && issue.code !== "custom") return "is missing. Add it.";
-  if (issue.code === "invalid_type") return `has to be ${kinds[issue.expected] ?? issue.expected}.`;
+  if (issue.code === "invalid_type") {
+    if (issue.input === null && issue.path?.length) return "is empty. Give it a value, or remove the line.";
+    const quoted = typeof issue.input === "string" && /^([\d.]+|true|false)$/.test(issue.input);
+    return `has to be ${kinds[issue.expected] ?? issue.expected}${quoted ? ", with no quotes" : ""}.`;
+  }
   if (issue.code === "invalid_value") return `has to be one of: ${issue.values.join(", ")}.`;
   return undefined;
 }

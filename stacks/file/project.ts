@@ -1,8 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
-import { readText } from "../../network/text/decode.ts";
 import type { Locate } from "./problems.ts";
-import { parseYaml, readYaml } from "./yaml.ts";
+import { readYaml } from "./yaml.ts";
 
 const endings = ["yaml", "yml", "json"];
 
@@ -61,7 +60,7 @@ export function readStackFile(stack: string, { optional = false } = {}): StackFi
       others.length > 0 ? `The stacks there are: ${others.join(", ")}.` : `Make it with "pulumi stack init ${stack}".`;
     throw new Error(`There is no ${stem}.yaml in ${folder}. ${fix}`);
   }
-  const { data, locate } = parseYaml(readText(file), relative(projectFolder, file));
+  const { data, locate } = readYaml(file, relative(projectFolder, file));
   const top = Object(data) as Record<string, unknown>;
   // Pulumi passes over these, and a site with no parts would have `up` remove every one.
   const stray = Object.keys(top).find((key) => key !== "config" && /^(croft:.*|config)$/i.test(key));

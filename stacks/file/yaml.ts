@@ -1,5 +1,5 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
-import { nameOf, readText } from "../../network/text/decode.ts";
+import { nameOf, readDecoded } from "../../network/text/decode.ts";
 import type { Locate, Path } from "./problems.ts";
 
 export interface YamlFile {
@@ -10,11 +10,13 @@ export interface YamlFile {
 /** Several times what a thousand switches take. */
 const maxCharacters = 2_000_000;
 
+const titleFix = 'If this line is a title or a note, start it with "#".';
+
 const fixes: Partial<Record<YAMLError["code"], string>> = {
   TAB_AS_INDENT: "Indent with spaces.",
   DUPLICATE_KEY: "Remove one of the two.",
   MULTIPLE_DOCS: 'Remove the "---" line, or what follows it.',
-  MULTILINE_IMPLICIT_KEY: 'If this line is a title or a note, start it with "#".',
+  MULTILINE_IMPLICIT_KEY: titleFix,
   RESOURCE_EXHAUSTION: "It is nested too deeply.",
 };
 
@@ -31,9 +33,28 @@ function offsetOf(document: Document, path: Path): number {
   return offset;
 }
 
+/** What comes along with text from a page or a message. The parser trips on it only some lines later, if at all. */
+function leftover(text: string): { line: number; cause: string; fix: string } | undefined {
+  const lines = text.split("\n");
+  const first = lines.findIndex((line) => !/^\s*(#|$)/.test(line));
+  const isTitle = /^[\p{L}\d][^:]*$/u.test(lines[first] ?? "");
+  const found = [
+    { line: lines.findIndex((line) => line.startsWith("```")), cause: "a Markdown fence", fix: "Remove both fences." },
+    { line: isTitle ? first : -1, cause: "text with no key", fix: titleFix },
+    {
+      line: lines.findIndex((line) => /^ *(-|[\w:]+:)?\u00a0/.test(line)),
+      cause: "a no-break space",
+      fix: "Type ordinary spaces in this line.",
+    },
+  ].find(({ line }) => line >= 0);
+  return found && { ...found, line: found.line + 1 };
+}
+
 export function parseYaml(text: string, name: string): YamlFile {
   if (text.length > maxCharacters)
     throw new Error(`${name} is longer than 2 million characters. Split the site in two.`);
+  const stray = leftover(text);
+  if (stray) throw new Error(`${name}:${stray.line}: this is not YAML (${stray.cause}). ${stray.fix}`);
   const lineCounter = new LineCounter();
   // A "pretty" error quotes the line, which may hold a password.
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "silent" });
@@ -54,6 +75,12 @@ export function parseYaml(text: string, name: string): YamlFile {
   }
 }
 
-export function readYaml(file: string): YamlFile {
-  return parseYaml(readText(file), nameOf(file));
+export function readYaml(file: string, name = nameOf(file)): YamlFile {
+  const { text, guessed } = readDecoded(file);
+  const yaml = parseYaml(text, name);
+  // A wrong guess at the code page does a comment no harm, but it would change a password or a path.
+  if (guessed && /\P{ASCII}/u.test(JSON.stringify(yaml.data))) {
+    throw new Error(`${name} is not in UTF-8, so its accented letters are in doubt. Save it again as UTF-8.`);
+  }
+  return yaml;
 }

@@ -1,10 +1,13 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { stringify } from "yaml";
 import { missingFiles, plainSecrets, withoutSecrets } from "../../stacks/file/inputs.ts";
 import { conform } from "../../stacks/file/problems.ts";
 import { croftKeys } from "../../stacks/file/project.ts";
-import { parseYaml } from "../../stacks/file/yaml.ts";
+import { parseYaml, readYaml } from "../../stacks/file/yaml.ts";
 import { siteSchema } from "../../stacks/site-schema.ts";
 
 function read(text) {
@@ -64,6 +67,15 @@ describe("a stack file", () => {
     ["one of croft's Tor options", "croft:tor: { options: { socksPort: 1 } }", "croft sets this option itself"],
     ["a password in the engine's URL", "croft:docker: { host: 'ssh://pi:pw@host' }", "take the password out"],
     ["a title on top", `My site\n${dns}`, "site.yaml:1: this is not YAML"],
+    ["a title above a comment", `\nMy site\n# DNS\n${dns}`, "site.yaml:2: this is not YAML (text with no key)"],
+    ["a Markdown fence", `\`\`\`yaml\n${dns}\`\`\``, "site.yaml:1: this is not YAML (a Markdown fence)"],
+    [
+      "a no-break space",
+      dns.replace("publish: ", "publish:\u00a0"),
+      "site.yaml:3: this is not YAML (a no-break space)",
+    ],
+    ["a key with no value", `${dns}  circuits:`, "site.yaml:4: croft:dns.circuits is empty."],
+    ["a number in quotes", `${dns}  rotateSeconds: "60"`, "has to be a number, with no quotes."],
     ["a tab", "croft:tor:\n\toptions: {}", "Indent with spaces."],
     ["a key twice", `${dns}${dns}`, "site.yaml:4: this is not YAML (Map keys must be unique). Remove one"],
     ["endless nesting", `a: ${"[".repeat(20_000)}`, "this is not YAML"],
@@ -110,6 +122,15 @@ describe("a stack file", () => {
       }),
     );
   });
+});
+
+test("reads a file in a code page only while its values are ASCII", () => {
+  const file = join(mkdtempSync(join(tmpdir(), "croft-")), "site.yaml");
+  onTestFinished(() => rmSync(dirname(file), { recursive: true }));
+  writeFileSync(file, "# Büro\r\npassword: plain\r\n", "latin1");
+  expect(readYaml(file).data).toEqual({ password: "plain" });
+  writeFileSync(file, "password: Büro\r\n", "latin1");
+  expect(() => readYaml(file)).toThrow("Save it again as UTF-8");
 });
 
 test("finds files that are named and not there", () => {

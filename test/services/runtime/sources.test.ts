@@ -66,3 +66,11 @@ test("reads back any address that it has written", () => {
 test.each(["", "53", "host", "host:65536", "::1:53", "[nope]:53", "a b:1"])("refuses %j as an address", (text) => {
   expect(() => parseEndpoint(text)).toThrow("HOST:PORT");
 });
+
+test("reads a settings file as editors and PowerShell save it, and guesses no code page", () => {
+  const text = '\uFEFF{"listen": "a:1", "password": "müller"}\r\n';
+  for (const bytes of [Buffer.from(text), Buffer.from(text, "utf16le"), Buffer.from(text, "utf16le").swap16()]) {
+    expect(readSettings("demo", schema, { file: saved(bytes) }).password).toBe("müller");
+  }
+  expect(() => readSettings("demo", schema, { file: saved(Buffer.from(text.slice(1), "latin1")) })).toThrow("as UTF-8");
+});
