@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
-import ssh2, { type AnyAuthMethod } from "ssh2";
+import ssh2, { type AnyAuthMethod, type ParsedKey } from "ssh2";
 import type { Login, Secret } from "../intent/connection.ts";
 import { IntentError } from "../intent/error.ts";
 
@@ -26,6 +26,16 @@ export function readNamedFile(path: string, key: string, blame: Blame): string {
   }
 }
 
+const openedKeys = new Map<string, ParsedKey | Error>();
+
+/** Decrypting a key stops the process for a second or more, which at every login would time other sessions out. */
+function openKey(text: string, passphrase: string | undefined): ParsedKey | Error {
+  const id = JSON.stringify([text, passphrase]);
+  const key = openedKeys.get(id) ?? ssh2.utils.parseKey(text, passphrase);
+  openedKeys.set(id, key);
+  return key;
+}
+
 /** Each way that the login offers to prove itself. Keys come first: a refused password counts towards a lock-out. */
 export function authMethods(login: Login, username: string, blame: Blame): AnyAuthMethod[] {
   const methods: AnyAuthMethod[] = [];
@@ -35,7 +45,7 @@ export function authMethods(login: Login, username: string, blame: Blame): AnyAu
       ? reveal(login.privateKey, "privateKey", blame)
       : readNamedFile(login.privateKeyFile, "privateKeyFile", blame);
   if (key !== undefined) {
-    const parsed = ssh2.utils.parseKey(key, reveal(login.passphrase, "passphrase", blame));
+    const parsed = openKey(key, reveal(login.passphrase, "passphrase", blame));
     if (parsed instanceof Error || !parsed.isPrivateKey()) {
       const cause = parsed instanceof Error ? parsed.message : "it is a public key";
       const fix = 'Give a private key in OpenSSH or PEM form, with its "passphrase" if it has one.';

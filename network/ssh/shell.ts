@@ -14,6 +14,7 @@ export interface Session {
 /** These write to flash or compare whole configurations, and say nothing meanwhile. */
 const slow = /^(?:write|copy|configure (?:terminal )?revert|configure replace)\b/;
 const passwordPrompt = /password: *$/i;
+const noPaging = "terminal length 0";
 
 export class Shell implements Session {
   /** `exec`, or what the prompt has in brackets: `config`, `config-if`. */
@@ -22,6 +23,7 @@ export class Shell implements Session {
   readonly #seconds: number;
   #prompt = "";
   #probes = 0;
+  #widened = false;
   #queue: Promise<unknown> = Promise.resolve();
 
   private constructor(terminal: Terminal, seconds: number) {
@@ -40,10 +42,9 @@ export class Shell implements Session {
       await shell.#learnPrompt();
       if (secret !== undefined && (shell.#prompt.endsWith(">") || (await shell.privilege()) !== 15)) {
         await shell.#enable(secret);
+        // A low privilege may have refused it. If it is refused still, pages get turned.
+        await shell.attempt(noPaging);
       }
-      // These come after `enable`, since a low privilege may refuse them. If they are refused still, pages get turned.
-      await shell.attempt("terminal length 0");
-      await shell.attempt("terminal width 511");
       return shell;
     } catch (error) {
       shell.close();
@@ -80,6 +81,11 @@ export class Shell implements Session {
     // IOS acts on "?" and on control characters as they are typed, and a line break would start a second command.
     if (!/^[ -~]{1,255}$/.test(command) || command.includes("?") || command.trim() === "") {
       throw new Error(`${JSON.stringify(command)} was not sent: a command is one line of ASCII, with no "?".`);
+    }
+    // Configuration mode cannot set the width, and until then a short line has no need of the round trip.
+    if (!this.#widened && (/^conf/.test(command) || this.#prompt.length + command.length > 70)) {
+      this.#widened = true;
+      await this.#exchange("terminal width 511");
     }
     const shows = /^(?:do )?sh(?:ow?)? /.test(command);
     let raw = await this.#exchange(command.trim());
@@ -119,15 +125,15 @@ export class Shell implements Session {
   }
 
   /**
-   * A banner's line can end in `#`, and a prompt need not. So type a comment: the prompt is what stands before its
-   * echo, once the same text has come again by itself.
+   * A banner's line can end in `#`, and a prompt need not. So type something harmless: the prompt is what stands
+   * before its echo, once the same text has come again by itself. The first try also turns the pager off.
    */
   async #learnPrompt(): Promise<void> {
     let probe: string | undefined;
     let shown = "";
     const sendProbe = ({ lastLine }: Screen): void => {
       shown = lastLine;
-      probe = `!croft${++this.#probes}`;
+      probe = this.#probes++ === 0 ? noPaging : `!croft${this.#probes}`;
       this.#terminal.type(probe);
     };
     this.#prompt = await this.#terminal.waitFor({
@@ -141,11 +147,13 @@ export class Shell implements Session {
         }
         if (lastLine === "" || !afterEcho(text(), probe)?.includes(lastLine)) return undefined;
         const lines = withoutUnasked(shown + text()).split("\n");
-        const before = lines.find((line) => line.includes(`${probe}`))?.replace(/!croft.*/, "");
+        const before = lines.find((line) => line.includes(`${probe}`))?.replace(/(?:terminal length|!croft).*/, "");
         return lastLine === (before?.trim() || shown) || lastLine === shown ? lastLine : undefined;
       },
       onPause: (screen) => this.#probes < 8 && sendProbe(screen),
     });
+    // A banner that waited for a key may have swallowed the first try.
+    if (this.#probes > 1) await this.attempt(noPaging);
   }
 
   async #enable(secret: string): Promise<void> {

@@ -12,7 +12,7 @@ describe("apply", () => {
     const { backup, ...result } = await apply();
     expect(result).toMatchObject({ save: "saved", timer: true, warnings: [] });
     expect(emulator.commands.join(";")).toMatch(
-      /revert timer 5;.*ip pim passive;end;show running-config;.*terminal length 0;.*configure confirm;.*timer;write memory$/,
+      /revert timer 5;.*ip pim passive;end;show running-config;terminal length 0;.*configure confirm;.*timer;write memory$/,
     );
     expect(startup()).toEqual(running());
     expect(await driftSwitch(intent)).toEqual(clean);

@@ -56,14 +56,17 @@ describe("logging in", () => {
     expect(emulator.commands.join()).not.toMatch(/enable|unneeded/);
   });
 
-  it("takes an encrypted key", async () => {
+  it("takes an encrypted key, and decrypts it once", async () => {
     const pair = keyPair({ passphrase: "phrase", cipher: "aes256-ctr", rounds: 1 });
     const { intent } = await rig(
       { authorizedKeys: [pair.public] },
       { password: undefined, privateKeyFile: fileWith(pair.private) },
     );
     await expect(logIn(intent)).rejects.toThrow(/private key is unusable.*passphrase/);
-    expect(await logIn({ ...intent, passphrase: "phrase" })).toBe(15);
+    const decrypt = vi.spyOn(ssh2.utils, "parseKey");
+    onTestFinished(() => decrypt.mockRestore());
+    for (let turn = 0; turn < 2; turn++) expect(await logIn({ ...intent, passphrase: "phrase" })).toBe(15);
+    expect(decrypt.mock.calls.filter(([text]) => text === pair.private)).toHaveLength(1);
   });
 
   it("goes on to the password when the key is refused and the agent is gone", async () => {
