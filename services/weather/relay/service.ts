@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { listen } from "../../runtime/listen.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { Running, Service } from "../../runtime/service.ts";
@@ -77,4 +78,20 @@ export async function startRelay(settings: RelaySettings, log: Log): Promise<Run
   }
 }
 
-export const relayService: Service<RelaySettings> = { name: "relay", settings: relaySettings, start: startRelay };
+/**
+ * The relay holds one batch at a time, but V8 sizes its heap by the rate of allocation and by the host's memory. Left
+ * alone, it more than doubles the process while a backlog drains. These two flags still count once Node has started.
+ */
+function keepHeapSmall(): void {
+  setFlagsFromString("--semi-space-growth-factor=1");
+  setFlagsFromString("--heap-growing-percent=50");
+}
+
+export const relayService: Service<RelaySettings> = {
+  name: "relay",
+  settings: relaySettings,
+  start(settings, log): Promise<Running> {
+    keepHeapSmall();
+    return startRelay(settings, log);
+  },
+};
