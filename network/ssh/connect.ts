@@ -34,13 +34,15 @@ export async function dial(connection: Connection): Promise<Line> {
   };
   try {
     const target = prepare(connection, blameUnder());
-    let tunnel: Duplex | undefined;
+    let tunnel: ClientChannel | undefined;
     if (jump !== undefined) {
       const gateway = await prepare(jump, blameUnder("jump")).logIn(clients, timeoutSeconds);
       const failure = `The jump host ${jump.host} could not reach ${target.host}:${connection.port}`;
       tunnel = await channelOf(failure, timeoutSeconds, (done) =>
         gateway.forwardOut("127.0.0.1", 0, target.host, connection.port, done),
       );
+      // OpenSSH only half closes the tunnel when the switch hangs up, which ssh2 would take for silence.
+      tunnel.once("end", () => tunnel?.close());
     }
     const client = await target.logIn(clients, timeoutSeconds, tunnel);
     const channel = await channelOf(`${target.host} gave no command line`, timeoutSeconds, (done) =>

@@ -52,7 +52,7 @@ test("applies through the jump host with an encrypted key, and rolls back throug
   const { emulator, apply, running, startup } = await rig({ faults: { dropAfter: "ip pim passive" } });
   const jump = { ...(await jumpHost(emulator.port)), privateKeyFile: `${folder}/user-ed25519`, passphrase: "phrase" };
   const before = running();
-  await expect(apply({}, { jump })).rejects.toMatchObject({ state: "restored" });
+  await expect(apply({}, { jump })).rejects.toThrow(/connection was lost during "ip pim passive".*as it was before/);
   expect(running()).toEqual(before);
   emulator.inject();
   expect(await apply({}, { jump })).toMatchObject({ save: "saved" });
