@@ -30,7 +30,7 @@ async function handshake(client) {
  * `streams` has `{user, host, port, exitPort, open}` for each connection; one `user` is one circuit. Set a stream's
  * `delayMs` to lengthen its round trip, or `frozen` to lose all that it carries. With `refusing`, no circuit is built.
  */
-export async function startSocks({ port = 0 } = {}) {
+export async function startSocks({ port = 0, onStream = (_stream) => {} } = {}) {
   const server = createServer({ noDelay: true }, async (client) => {
     try {
       const wanted = await handshake(client);
@@ -38,6 +38,7 @@ export async function startSocks({ port = 0 } = {}) {
       const exit = connect({ host: "127.0.0.1", port: wanted.port, noDelay: true });
       await once(exit, "connect");
       const stream = { ...wanted, exitPort: exit.localPort, open: true, delayMs: 0, frozen: false };
+      onStream(stream);
       socks.streams.push(stream);
       client.on("close", () => Object.assign(stream, { open: false }));
       client.write(Buffer.of(5, 0, 0, 1, 0, 0, 0, 0, 0, 0));
