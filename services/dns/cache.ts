@@ -14,6 +14,12 @@ const popularHits = 2;
 const mostPrefetches = 10_000;
 /** A refresh starts this long before expiry, which covers nine in ten misses through Tor. */
 const prefetchLeadMs = 2000;
+/** TTLs are whole seconds, so two copies of one record may seem to expire this far apart. */
+const roundingMs = 1000;
+
+function expiryOf(entry: Entry): number {
+  return entry.storedAt + entry.ttl * 1000;
+}
 
 /** Answers by question, fresh and stale. The least recently used go first. */
 export class Cache {
@@ -44,8 +50,10 @@ export class Cache {
   get(question: Question, now: number): Entry | undefined {
     const entry = this.#entries.get(question);
     if (entry === undefined) return undefined;
-    const leftMs = entry.storedAt + entry.ttl * 1000 - now;
-    if (leftMs > 0 && ++entry.hits === popularHits) this.#planPrefetch(question, entry, leftMs);
+    const leftMs = expiryOf(entry) - now;
+    if (leftMs > 0 && ++entry.hits === popularHits) {
+      this.#planPrefetch(question, leftMs - Math.min(prefetchLeadMs, entry.ttl * 250));
+    }
     if (leftMs + this.#settings.staleSeconds * 1000 > 0) return entry;
     this.#entries.delete(question);
     return undefined;
@@ -55,22 +63,31 @@ export class Cache {
   store(question: Question, answer: Answer, now: number): void {
     if (!isUsable(answer)) return;
     const { message, options, rcode, ttl } = answer;
-    if (ttl === 0 || this.#settings.entries === 0) this.#entries.delete(question);
-    else this.#entries.set(question, { message, options, rcode, ttl, storedAt: Math.floor(now), hits: 0 });
+    if (ttl === 0 || this.#settings.entries === 0) return void this.#entries.delete(question);
+    const earlier = this.#entries.peek(question);
+    const entry = { message, options, rcode, ttl, storedAt: Math.floor(now), hits: 0 };
+    this.#entries.set(question, entry);
+
+    // A resolver that still holds our answer gives a refresh only what is left of its TTL. The name then keeps its
+    // popularity, and is asked for once more when that copy has gone.
+    const early = earlier !== undefined && earlier.hits >= popularHits && now < expiryOf(earlier);
+    if (early && expiryOf(entry) <= expiryOf(earlier) + roundingMs) {
+      entry.hits = popularHits;
+      this.#planPrefetch(question, ttl * 1000 + roundingMs);
+    }
   }
 
   clear(): void {
     this.#entries.clear();
   }
 
-  #planPrefetch(question: Question, entry: Entry, leftMs: number): void {
+  #planPrefetch(question: Question, delayMs: number): void {
     if (!this.#settings.prefetch || this.#prefetches.size >= mostPrefetches) return;
     const due = (): void => {
       this.#prefetches.delete(question);
       this.#refresh(question);
     };
-    const leadMs = Math.min(prefetchLeadMs, entry.ttl * 250);
-    this.#prefetches.set(question, setTimeout(due, Math.max(Math.floor(leftMs - leadMs), 0)).unref());
+    this.#prefetches.set(question, setTimeout(due, Math.max(Math.floor(delayMs), 0)).unref());
   }
 
   #cancelPrefetch(question: Question): void {

@@ -79,8 +79,10 @@ export function foldCase(byte: number): number {
 export function checkName(message: Uint8Array, start: number): number {
   let end = -1;
   let size = 1;
-  // Each pointer must lead further back than the last, and a name has at most 127 labels, so the walk is short.
-  for (let offset = start, floor = start, hops = 0; offset < message.length && size <= 255 && hops < 128; ) {
+  let limit = message.length;
+  // What a pointer leads to must lie wholly before the name that it ends, so the walk is short, and no name depends
+  // on later bytes, such as those of an OPT record that will be cut off.
+  for (let offset = start, floor = start, hops = 0; offset < limit && size <= 255 && hops < 128; ) {
     const length = message[offset] as number;
     if (length === 0) return end < 0 ? offset + 1 : end;
     if (length < 64) {
@@ -89,8 +91,9 @@ export function checkName(message: Uint8Array, start: number): number {
       continue;
     }
     const target = read16(message, offset) & 0x3fff;
-    if (length < 0xc0 || offset + 2 > message.length || target < headerSize || target >= floor) return -1;
+    if (length < 0xc0 || offset + 2 > limit || target < headerSize || target >= floor) return -1;
     if (end < 0) end = offset + 2;
+    limit = floor;
     offset = floor = target;
     hops++;
   }

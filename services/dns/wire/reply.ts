@@ -79,7 +79,9 @@ function ageRecords(reply: Buffer, start: number, age: number | "stale"): void {
 export function answerReply(query: Query, answer: Answer, age: number | "stale", limit: number): Buffer {
   const { message } = answer;
   const staleNote = answer.rcode === rcode.nxDomain ? staleNxDomain : staleAnswer;
-  const options = age === "stale" ? staleNote : answer.options;
+  const note = age === "stale" ? staleNote : answer.options;
+  // An explanation is not worth a second query by TCP, where there may be no room for it either.
+  const options = message.length + sizeOfOpt(query, note) > limit ? "" : note;
   const size = message.length + sizeOfOpt(query, options);
   if (size > limit) return emptyReply(query, flag.truncated, answer.rcode, "");
 

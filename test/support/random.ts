@@ -1,0 +1,10 @@
+/** Numbers from 0 up to 1, the same for the same seed. It costs far less than an arbitrary, for runs of millions. */
+export function seeded(seed = Number(process.env.CROFT_SEED ?? 1900)): () => number {
+  let state = seed;
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    let bits = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+  };
+}
