@@ -18,7 +18,8 @@ export function explainListenError(error: unknown, address: Endpoint): Error {
 /** Resolves to the address in use, which tells the port when 0 was asked for. */
 export async function listen(server: Server, address: Endpoint): Promise<Endpoint> {
   try {
-    await once(server.listen(address.port, address.host), "listening");
+    // With Node's usual 511, some of a thousand clients that connect at once are reset.
+    await once(server.listen({ host: address.host, port: address.port, backlog: 4096 }), "listening");
   } catch (error) {
     throw explainListenError(error, address);
   }
