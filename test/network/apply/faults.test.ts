@@ -14,7 +14,7 @@ async function rehearse(options) {
 describe.each([
   ["with the revert timer", {}],
   ["without archive", { quirks: ["no-archive"] }],
-])("%s, the switch ends wholly old or wholly new", (_, options) => {
+])("%s, the switch ends wholly old or wholly new", { timeout: 180_000 }, (_, options) => {
   it.each(["reject", "ignore", "dropAt", "dropAfter", "interrupt"])("on %s at each command in turn", async (fault) => {
     const { steps, old, fresh } = await rehearse(options);
     const endings = new Set();

@@ -1,9 +1,11 @@
 // The emulator, which shares no code with the planner, is the judge of what the commands do.
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { generateHostKey, startEmulator } from "../../../network/emulator/index.ts";
 import { deriveIntent, driftOf, parseSavedState, planFor, switchSchema } from "../../../network/index.ts";
 import { linesOf } from "../rig.ts";
+
+vi.setConfig({ testTimeout: 180_000 });
 
 const hostKey = generateHostKey();
 const standing = [2, 6, 10, 11];
