@@ -1,5 +1,6 @@
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import { listen } from "../runtime/listen.ts";
 import type { Log } from "../runtime/log.ts";
 import { answerMonitoring } from "../runtime/monitoring.ts";
@@ -29,12 +30,19 @@ async function until(done: () => boolean, limitMs: number): Promise<void> {
   while (!done() && performance.now() < deadline);
 }
 
+/** Left alone, V8 answers a burst of misses with a heap several times the size of the cache. */
+function keepHeapSmall(): void {
+  setFlagsFromString("--semi-space-growth-factor=1");
+  setFlagsFromString("--heap-growing-percent=30");
+}
+
 /** Resolves once it listens, whether or not an upstream can be reached yet. */
 export async function startConverter(settings: DnsSettings, log: Log): Promise<Converter> {
   const throughTor = settings.socks !== undefined;
   if (settings.control && !throughTor) {
     throw new Error("control is set but socks is not, so queries would bypass Tor. Set socks, or remove control.");
   }
+  keepHeapSmall();
   const upstreams = new Upstreams(settings, log);
   const resolver = new Resolver(settings, upstreams, log);
   const listeners = new Listeners(resolver, settings.limits);

@@ -2,9 +2,11 @@ import { type Connection, ConnectionLost, type HttpRequest, type HttpResponse } 
 
 interface Pending {
   readonly sentAt: number;
-  readonly fail: (error: Error) => void;
-  cancel?: () => void;
+  fail: (error: Error) => void;
+  cancel: () => void;
 }
+
+function nothing(): void {}
 
 /** The weight of the newest sample in a circuit's latency. */
 const smoothing = 0.25;
@@ -76,15 +78,20 @@ export class Circuit {
   request(request: HttpRequest): Promise<HttpResponse> {
     return new Promise((resolve, reject) => {
       const fail = (error: Error): void => {
-        if (this.#pending.delete(pending)) reject(error);
+        if (this.#release(pending)) reject(error);
       };
-      const pending: Pending = { sentAt: performance.now(), fail };
+      const pending: Pending = { sentAt: performance.now(), fail, cancel: nothing };
       this.#pending.add(pending);
-      this.#send(this.#options.connection, this.#options.url, request, pending, 0, (response) => {
-        if (!this.#pending.delete(pending)) return;
+      const done = (response: HttpResponse): void => {
+        if (!this.#release(pending)) return;
         this.#heard(pending.sentAt);
         resolve(response);
-      });
+      };
+      try {
+        this.#send(this.#options.connection, this.#options.url, request, pending, 0, done);
+      } catch (error) {
+        fail(error as Error);
+      }
     });
   }
 
@@ -93,11 +100,16 @@ export class Circuit {
     const { connection, timeoutMs } = this.#options;
     for (const pending of this.#pending) {
       if (now - pending.sentAt < timeoutMs) break;
-      pending.fail(new Error(`no reply within ${timeoutMs / 1000} s`));
-      pending.cancel?.();
+      const { fail, cancel } = pending;
+      fail(new Error(`no reply within ${timeoutMs / 1000} s`));
+      cancel();
     }
-    if (connection.protocol !== "h2") return this.#silenceMs(now) < timeoutMs * 0.6;
-    if (this.#pingedAt !== undefined) return now - Math.max(this.#pingedAt, this.#heardAt) < timeoutMs * 0.3;
+    // Where every circuit is slow, a fixed wait would take each of them for dead, and none would live to answer.
+    const graceMs = Math.min(this.latencyMs * 4, timeoutMs);
+    if (connection.protocol !== "h2") return this.#silenceMs(now) < Math.max(timeoutMs * 0.6, graceMs);
+    if (this.#pingedAt !== undefined) {
+      return now - Math.max(this.#pingedAt, this.#heardAt) < Math.max(timeoutMs * 0.3, graceMs);
+    }
 
     if (!this.measured || this.#silenceMs(now) > timeoutMs * 0.1 || now - this.#heardAt > timeoutMs * 1.5) {
       this.#pingedAt = now;
@@ -113,6 +125,12 @@ export class Circuit {
     for (const pending of this.#pending) pending.fail(new ConnectionLost());
     this.#options.connection.destroy();
     for (const detour of this.#detours.values()) detour.then((connection) => connection.destroy()).catch(() => {});
+  }
+
+  /** A busy Set's discarded tables outlive their members until a full collection, so a finished one is emptied. */
+  #release(pending: Pending): boolean {
+    pending.fail = pending.cancel = nothing;
+    return this.#pending.delete(pending);
   }
 
   /** For how long a reply has been owed with nothing heard. */
@@ -135,7 +153,7 @@ export class Circuit {
     redirects: number,
     done: (response: HttpResponse) => void,
   ): void {
-    if (!connection.open) return pending.fail(new ConnectionLost());
+    if (!connection.open) throw new ConnectionLost();
     let settled = false;
     pending.cancel = connection.send(request, (outcome) => {
       if (settled) return;

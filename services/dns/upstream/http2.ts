@@ -40,6 +40,8 @@ export class Http2Connection implements Connection {
     stream.on("error", (error) => settle(new ConnectionLost(error)));
     stream.on("close", () => {
       if (!answered || !stream.readableEnded) settle(new ConnectionLost());
+      // Node holds each stream until a full collection, and through these it would hold all of the query's objects.
+      stream.removeAllListeners();
     });
     if (body) stream.end(body);
     return () => stream.close(constants.NGHTTP2_CANCEL);

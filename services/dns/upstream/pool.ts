@@ -19,6 +19,14 @@ export interface PoolOptions {
   readonly log: Log;
 }
 
+/** What the attempts at one question share. */
+export interface Attempts {
+  readonly question: Question;
+  readonly tried: Circuit[];
+  /** The question has been answered, or given up on. */
+  readonly over: boolean;
+}
+
 /** After this many failures in a row, a circuit is replaced and an upstream is passed over. */
 const strikes = 3;
 /** A circuit is slow when it takes this many times as long as the best, and the difference can be felt. */
@@ -79,11 +87,15 @@ export class Pool {
   }
 
   /** Asks on the best circuit that is not in `tried`, and adds it there. Queries that find none share one dial. */
-  async ask(question: Question, tried: Circuit[]): Promise<Answer> {
+  ask(attempts: Attempts): Promise<Answer> {
     this.#usedAt = performance.now();
-    const circuit = this.best(tried) ?? this.best() ?? (await this.#nextCircuit());
-    tried.push(circuit);
-    return this.#askOn(circuit, question);
+    const send = (circuit: Circuit): Promise<Answer> => {
+      if (attempts.over) return Promise.reject(new Error("the query ended before there was a connection"));
+      attempts.tried.push(circuit);
+      return this.#askOn(circuit, attempts.question);
+    };
+    const circuit = this.best(attempts.tried) ?? this.best();
+    return circuit ? send(circuit) : this.#nextCircuit().then(send);
   }
 
   /** Moves to new circuits, and resolves once new queries take them. If none can be built, it keeps trying. */

@@ -32,7 +32,7 @@ function parseUpstream(text: string): Upstream {
     pins: url.hash === "" ? [] : url.hash.slice(1).split("+"),
     request: (question) =>
       json ? { path: jsonPath(url, question) } : { path, body: encodeQuery(question, google ? noSubnet : undefined) },
-    read({ status, age, body }, question) {
+    read({ status, age, body }, question): Answer {
       if (status < 200 || status > 299) throw new Error(`the reply has HTTP status ${status}`);
       return json ? readJsonAnswer(body, question, age, google) : readAnswer(body, question, age);
     },
