@@ -1,0 +1,79 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { $ } from "zx";
+import { peers } from "./peers.ts";
+import { quantile, table, target, whole } from "./report.ts";
+
+const [rounds, seconds] = [3, 2];
+
+function cpuSeconds({ pid }) {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]!.split(" ").slice(11, 13);
+  return (Number(user) + Number(system)) / 100;
+}
+
+/** A file for dnsperf, of names that no other `label` shares. */
+export function namesFile({ folder }, label, count) {
+  const lines = Array.from({ length: count }, (_, n) => `host${n}.${label}.example.org A\n`);
+  writeFileSync(`${folder}/names`, lines.join(""));
+  return `${folder}/names`;
+}
+
+/** Only NOERROR counts, so that failing fast earns nothing. */
+export async function dnsperf(peer, file, options) {
+  const before = cpuSeconds(peer);
+  const { stdout } = await $({
+    quiet: true,
+  })`dnsperf -s ${peer.server.host} -p ${peer.server.port} -d ${file} ${options}`;
+  const read = (pattern) => Number(pattern.exec(stdout)?.[1] ?? 0);
+  const answered = read(/NOERROR (\d+)/);
+  return {
+    rate: answered / read(/Run time \(s\): +([\d.]+)/),
+    microseconds: ((cpuSeconds(peer) - before) * 1e6) / answered,
+    failed: read(/Queries sent: +(\d+)/) - answered,
+  };
+}
+
+/** The programs take turns, so that a busy spell on the machine falls on all alike. The first round only warms up. */
+async function compare(running, fileFor, options) {
+  const runs = Object.fromEntries(running.map(([name]) => [name, [] as any[]]));
+  for (let round = 0; round <= rounds; round++) {
+    const file = fileFor(round);
+    for (const [name, peer] of running) {
+      const run = await dnsperf(peer, file, [...options, "-t", 1, "-l", round === 0 ? 1 : seconds]);
+      if (round > 0) runs[name].push(run);
+    }
+  }
+  const median = (name, figure) => quantile(runs[name]?.map((run) => run[figure]) ?? [], 0.5) ?? Number.NaN;
+  const failed = (name) => runs[name].reduce((sum, run) => sum + run.failed, 0);
+  return {
+    against: (name) => median("croft", "rate") / median(name, "rate"),
+    cells: (name) =>
+      runs[name] ? [median(name, "rate"), median(name, "microseconds"), failed(name)].map(whole) : ["–", "–", "–"],
+  };
+}
+
+export async function throughput(setting, names) {
+  await using started = new AsyncDisposableStack();
+  const running: any[] = [];
+  for (const name of names) running.push([name, started.use(await peers[name](setting))]);
+  const { certificate } = setting;
+  const hits = await compare(running, () => namesFile(certificate, "hit", 1000), ["-q", 100]);
+  const forwarders = running.filter(([name]) => name !== "node:dgram");
+  const misses = await compare(forwarders, (round) => namesFile(certificate, `miss${round}`, 300_000), [
+    "-q",
+    50,
+    "-n",
+    1,
+  ]);
+
+  table(
+    ["Program", "Hits/s", "CPU µs a hit", "Unanswered", "Misses/s", "CPU µs a miss", "Unanswered"],
+    names.map((name) => [name, ...hits.cells(name), ...misses.cells(name)]),
+  );
+  return [
+    target("Cache hits", "at least 0.9× node:dgram", hits.against("node:dgram"), (ratio) => ratio >= 0.9),
+    ...["dnss", "dnscrypt-proxy"].map((name) =>
+      target("Cache hits", `ahead of ${name}`, hits.against(name), (ratio) => ratio > 1),
+    ),
+    target("Misses", "at least 0.8× dnss", misses.against("dnss"), (ratio) => ratio >= 0.8),
+  ];
+}
