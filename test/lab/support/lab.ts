@@ -54,7 +54,7 @@ export async function labIsUp() {
 
 /** `croft lab up`, which also mends a lab that is up. Resolves to its JSON. */
 export async function labUp(options = {}) {
-  return (await succeeds(croft(["lab", "up", "--json"], options))).json();
+  return JSON.parse((await succeeds(croft(["lab", "up", "--json"], options))).stdout);
 }
 
 export async function ensureLab() {
