@@ -33,7 +33,7 @@ async function until(done: () => boolean, limitMs: number): Promise<void> {
 /** Left alone, V8 answers a burst of misses with a heap several times the size of the cache. */
 function keepHeapSmall(): void {
   setFlagsFromString("--semi-space-growth-factor=1");
-  setFlagsFromString("--heap-growing-percent=30");
+  setFlagsFromString("--heap-growing-percent=20");
 }
 
 /** Resolves once it listens, whether or not an upstream can be reached yet. */

@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
+import type { IncomingHttpHeaders } from "node:http";
 import type { Readable } from "node:stream";
 
 /** With a body it is an RFC 8484 POST, and without one a GET for JSON. */
@@ -39,14 +39,12 @@ export class ConnectionLost extends Error {
 /** A DNS message takes at most 64 KiB, and its JSON several times that. */
 const largestBody = 512 * 1024;
 
-/** No user agent, language or cookie: nothing that tells one croft from another. */
-export function headersFor({ body }: HttpRequest): OutgoingHttpHeaders {
-  if (body === undefined) return { accept: "application/dns-json" };
-  return {
-    accept: "application/dns-message",
-    "content-type": "application/dns-message",
-    "content-length": body.length,
-  };
+const wireType = "application/dns-message";
+
+/** Names and values in turn. No user agent, language or cookie: nothing that tells one croft from another. */
+export function headersFor({ body }: HttpRequest): string[] {
+  if (body === undefined) return ["accept", "application/dns-json"];
+  return ["accept", wireType, "content-type", wireType, "content-length", String(body.length)];
 }
 
 export function readResponse(status: number, headers: IncomingHttpHeaders, stream: Readable, settle: Settle): void {

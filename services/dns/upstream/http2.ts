@@ -28,10 +28,7 @@ export class Http2Connection implements Connection {
 
   send(request: HttpRequest, settle: Settle): () => void {
     const { path, body } = request;
-    const headers = headersFor(request);
-    headers[":method"] = body ? "POST" : "GET";
-    headers[":path"] = path;
-    const stream = this.#session.request(headers);
+    const stream = this.#session.request([":method", body ? "POST" : "GET", ":path", path, ...headersFor(request)]);
     let answered = false;
     stream.on("response", (received) => {
       answered = true;

@@ -1,5 +1,6 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { address, decode, query, startDoh } from "../../services/dns/rig/index.ts";
 import { peers } from "./peers.ts";
@@ -80,6 +81,8 @@ export async function household(setting, names) {
       Promise.all(Array.from({ length: households }, (_, n) => moveIn(started, setting, entrant, n))),
     ),
   );
+  const lag = monitorEventLoopDelay();
+  lag.enable();
   const results = await Promise.all(
     players.map(async (homes) => summarise(await Promise.all(homes.map((play) => play())))),
   );
@@ -97,6 +100,10 @@ export async function household(setting, names) {
     ],
     present.map(([name], n) => [name, ...Object.values(results[n]!).map(whole)]),
   );
+  lag.disable();
+  const lateMs = lag.percentile(99) / 1e6;
+  if (lateMs > 50)
+    console.log(`The machine was busy, and the model ran ${whole(lateMs)} ms late: these times are too long.\n`);
   const ratio = (figure) => results[0]![figure] / results[1]?.[figure];
   return [
     ...["p95", "p99"].map((p) =>
