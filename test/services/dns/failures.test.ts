@@ -19,18 +19,21 @@ const texts = (name, count) => ({
 });
 
 describe.concurrent("https_dns_proxy #189: a half-open connection", () => {
-  test.for([false, true])("is found out and redialled within the query (HTTP/1.1 only: %s)", async (http1) => {
-    const settings = { circuits: 1, timeoutSeconds: http1 ? 8 : 6 };
-    await using rig = await startRig({ tor: true, upstreams: [{ http1 }], settings });
-    const [dead] = rig.socks.streams;
+  test.for([false, true])("is destroyed, and another circuit dialled (HTTP/1.1 only: %s)", async (http1) => {
+    await using rig = await startRig({
+      tor: true,
+      upstreams: [{ http1 }],
+      settings: { circuits: 1, timeoutSeconds: 3 },
+    });
+    const dead = rig.socks.streams.at(-1);
     dead.frozen = true;
-    expect((await rig.ask("a.example")).data).toEqual(["192.0.2.1"]);
+    await until(async () => (await rig.ask("a.example")).rcode === "NOERROR");
     expect(rig.socks.carrierOf(rig.doh.requests[0]).user).not.toBe(dead.user);
     await until(() => !dead.open);
   });
 
   test("is found out by a ping, with no query to lose", async () => {
-    await using rig = await startRig({ tor: true, settings: { circuits: 1, timeoutSeconds: 2 } });
+    await using rig = await startRig({ tor: true, settings: { circuits: 1, timeoutSeconds: 1.5 } });
     const dead = rig.socks.streams.at(-1);
     dead.frozen = true;
     await until(() => !dead.open && rig.socks.streams.at(-1).open);

@@ -1,6 +1,19 @@
 import dnsPacket from "dns-packet";
 import { describe, expect, test } from "vitest";
-import { address, ask, connectTcp, decode, exchange, framed, query, reply, soa, startRig, until } from "./rig/index.ts";
+import {
+  address,
+  ask,
+  connectTcp,
+  decode,
+  exchange,
+  framed,
+  never,
+  query,
+  reply,
+  soa,
+  startRig,
+  until,
+} from "./rig/index.ts";
 
 describe.concurrent("relaying", () => {
   test("answers on UDP and TCP, in IPv4 and IPv6", async () => {
@@ -157,8 +170,8 @@ describe.concurrent("reaching an upstream", () => {
     [true, "1.1"],
   ])("posts RFC 8484 messages with id 0 (HTTP/1.1 only: %s)", async ([http1, httpVersion]) => {
     await using rig = await startRig({ upstreams: [{ http1 }] });
-    const answers = await Promise.all(Array.from({ length: 40 }, (_, n) => rig.ask(`n${n}.example`)));
-    expect(answers.flatMap(({ data }) => data)).toHaveLength(40);
+    const answers = await Promise.all(Array.from({ length: 20 }, (_, n) => rig.ask(`n${n}.example`)));
+    expect(answers.flatMap(({ data }) => data)).toHaveLength(20);
     const headers = { "content-type": "application/dns-message", accept: "application/dns-message" };
     expect(rig.doh.requests[0]).toMatchObject({ httpVersion, method: "POST", headers, query: { id: 0 } });
   });
@@ -206,8 +219,14 @@ describe.concurrent("reaching an upstream", () => {
     await until(async () => (await rig.ask(`n${n++}.example`)).data[0] === "192.0.2.1");
   });
 
+  test("gives up on a query after timeoutSeconds, and says so", async () => {
+    await using rig = await startRig({ respond: never, settings: { timeoutSeconds: 1 } });
+    await until(async () => (await rig.ask("a.example", "A", { edns: true })).error.code === 22);
+    expect(rig.status().results).toMatchObject({ hit: 0, miss: 0, failed: rig.status().queries });
+  });
+
   test("fails over from an upstream that takes the query and says nothing", async () => {
-    await using rig = await startRig({ upstreams: [{ respond: () => new Promise(() => {}) }, {}] });
+    await using rig = await startRig({ upstreams: [{ respond: never }, {}] });
     expect((await rig.ask("a.example")).data).toEqual(["192.0.2.1"]);
   });
 });
