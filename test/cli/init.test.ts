@@ -3,6 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
+import { $ } from "zx";
 import { planDependency } from "../../cli/site/init/dependency.ts";
 import { ignoreFile, projectFiles } from "../../cli/site/init/files.ts";
 import { containerConfig } from "../../cli/site/init/parts.ts";
@@ -10,6 +11,7 @@ import { firstSwitch, parseTarget } from "../../cli/site/init/switch.ts";
 import { snapshotOf } from "../../cli/site/snapshot.ts";
 import { parseSavedState } from "../../network/ios/state.ts";
 import { siteSchema } from "../../stacks/site-schema.ts";
+import { checkout } from "../support/croft.ts";
 import { emulatedSwitch, password, recipe, workplace } from "./site-fixtures.ts";
 
 const manifest = (croft) => ({ "package.json": JSON.stringify({ name: "mine", dependencies: { croft } }) });
@@ -57,6 +59,26 @@ describe("croft init", () => {
       encryptionsalt: "v1:salt",
       config: { "croft:tor": {}, "croft:dns": { publish: "127.0.0.1:5300" } },
     });
+  });
+
+  test("on a terminal, asks once for the passphrase, with which Pulumi then stores the switch's password", async () => {
+    const pulumi = `
+      if [ "$2" = ls ]; then echo []; exit; fi
+      if [ -z "$PULUMI_CONFIG_PASSPHRASE" ]; then echo "error: passphrase must be set with …" >&2; exit 1; fi
+      [ "$1" = stack ] || read -r secret; echo "$1 $PULUMI_CONFIG_PASSPHRASE $secret" >>calls`;
+    const { folder, env } = workplace(fromGit, { pulumi });
+    const terminal = `Object.assign(process.stdin, { isTTY: true }); Object.assign(process.stderr, { isTTY: true })`;
+    const preload = ["--import", `data:text/javascript,${terminal}`];
+    const words = [...preload, `${checkout}bin/croft.js`, "init", "--host", "127.0.0.1", "--username", "admin"];
+    const running = $({ cwd: folder, env, quiet: true })`${process.execPath} ${words}`;
+    const answers = ["typo", "sesame", "sesame", "sesame"];
+    running.stderr.on("data", (text) => {
+      if (/: $/.test(text)) running.stdin[answers.length > 1 ? "write" : "end"](`${answers.shift()}\r`);
+    });
+    const { stdall } = await running;
+    expect(readFileSync(join(folder, "calls"), "utf8")).toBe(`stack sesame \nconfig sesame ${password}\n`);
+    expect(stdall).toMatch(/Those differ.*password is stored encrypted/s);
+    expect(stdall).not.toContain("sesame");
   });
 
   test("sends no password to a host that it does not know, and names the flag", async () => {

@@ -11,7 +11,7 @@ export async function ask(question: string, { hidden = false } = {}): Promise<st
   try {
     return await terminal.question(question);
   } catch {
-    throw new Error("Interrupted. Nothing was written.");
+    throw new Error("Interrupted.");
   } finally {
     terminal.close();
     if (hidden) process.stderr.write("\n");

@@ -1,6 +1,24 @@
+import type { ProcessOutput } from "zx";
 import { hasPulumi } from "../../pulumi.ts";
 import { shortName } from "../declared.ts";
 import { backendStacks, complaint, pulumi } from "../pulumi-cli.ts";
+import { ask, canAsk } from "./questions.ts";
+
+async function askPassphrase(): Promise<string> {
+  const passphrase = await ask("Passphrase for the stack's secrets: ", { hidden: true });
+  if (passphrase === (await ask("The same again: ", { hidden: true }))) return passphrase;
+  console.error("Those differ.");
+  return askPassphrase();
+}
+
+/** Pulumi could ask for itself, but it would ask at each step, and cannot while a secret is on its standard input. */
+async function withPassphrase(folder: string, words: readonly string[], input?: string): Promise<ProcessOutput> {
+  const run = (): Promise<ProcessOutput> => pulumi(folder, [...words, "--non-interactive"], { input });
+  const first = await run();
+  if (first.ok || !first.stderr.includes("passphrase must be set") || !canAsk()) return first;
+  process.env.PULUMI_CONFIG_PASSPHRASE = await askPassphrase();
+  return run();
+}
 
 /** Makes and selects the stack, so that `pulumi up` can follow at once. Gives the reason if that is left to the user. */
 export async function createStack(folder: string, stack: string): Promise<string | undefined> {
@@ -18,16 +36,12 @@ export async function createStack(folder: string, stack: string): Promise<string
       `The files are written, but Pulumi has a project of this name with a deployed stack "${stack}". If that is this site, run "pulumi stack select ${stack}". If not, run this again with --force and another --name.`,
     );
   }
-  // On a terminal, Pulumi asks for the passphrase itself.
-  const words = ["stack", "select", "--create", stack];
-  const { ok, stderr } = process.stdin.isTTY
-    ? await pulumi(folder, words, { stdio: ["inherit", "inherit", "pipe"] })
-    : await pulumi(folder, [...words, "--non-interactive"]);
+  const { ok, stderr } = await withPassphrase(folder, ["stack", "select", "--create", stack]);
   return ok ? undefined : complaint(stderr);
 }
 
 /** Has Pulumi encrypt a value into the stack file. It goes by standard input, since a command line is public. */
 export async function storeSecret(folder: string, stack: string, path: string, value: string): Promise<boolean> {
-  const words = ["config", "set", "--secret", "--path", path, `--stack=${stack}`, "--non-interactive"];
-  return (await pulumi(folder, words, { input: value })).ok;
+  const words = ["config", "set", "--secret", "--path", path, `--stack=${stack}`];
+  return (await withPassphrase(folder, words, value)).ok;
 }
