@@ -56,7 +56,10 @@ export async function throughput(setting, names) {
   const running: any[] = [];
   for (const name of names) running.push([name, started.use(await peers[name](setting))]);
   const { certificate } = setting;
-  const hits = await compare(running, () => namesFile(certificate, "hit", 1000), ["-q", 100]);
+  const popular = namesFile(certificate, "hit", 1000);
+  // A timed round on a busy machine would not get through every name, and misses would then count as hits.
+  for (const [, peer] of running) await dnsperf(peer, popular, ["-q", 50, "-n", 1]);
+  const hits = await compare(running, () => popular, ["-q", 100]);
   const forwarders = running.filter(([name]) => name !== "node:dgram");
   const misses = await compare(forwarders, (round) => namesFile(certificate, `miss${round}`, 300_000), [
     "-q",
