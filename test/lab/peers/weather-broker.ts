@@ -1,25 +1,26 @@
 // One real Kafka broker on loopback, with a plain listener and one that wants TLS and SASL.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { $ } from "zx";
 import { kafkaJars } from "../../../lab/offline/kafka.ts";
 import { ensurePackages } from "../../../lab/packages.ts";
-import { withAdmin } from "../../../services/weather/kafka/client.ts";
 import { freePort, until } from "../../services/weather/rig.ts";
 
 export const account = { username: "croft", password: "kafka-secret-1" };
 
-export async function startBroker(rig) {
-  await ensurePackages({ java: "default-jre-headless", openssl: "openssl" });
+const here = (command) => $({ quiet: true, nothrow: true })`exec ${command}`;
+
+/** With `inLab` as `run`, the broker is on the lab's loopback, and its TLS listener may be on a `host` address there. */
+export async function startBroker(rig, { run = here, host = "127.0.0.1" } = {}) {
+  await ensurePackages({ java: "default-jre-headless", openssl: "openssl", kcat: "kcat" });
   const home = rig.folder();
   const [plain, secure, controller] = [await freePort(), await freePort(), await freePort()];
   const quiet = $({ quiet: true, cwd: home });
-  await quiet`openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=broker -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out ca.pem`;
+  await quiet`openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=broker -addext subjectAltName=IP:${host} -keyout key.pem -out ca.pem`;
   writeFileSync(`${home}/store.pem`, readFileSync(`${home}/key.pem`, "utf8") + readFileSync(`${home}/ca.pem`, "utf8"));
 
   const modules = "org.apache.kafka.common.security";
-  const clients = `PLAINTEXT://127.0.0.1:${plain},SASL_SSL://127.0.0.1:${secure}`;
+  const clients = `PLAINTEXT://127.0.0.1:${plain},SASL_SSL://${host}:${secure}`;
   const properties = {
     "process.roles": "broker,controller",
     "node.id": 1,
@@ -53,21 +54,15 @@ export async function startBroker(rig) {
 
   let stop;
   async function start() {
-    const child = spawn("java", [quick, ...java, "kafka.Kafka", "server.properties"], { cwd: home });
-    const closed = once(child, "close");
-    let output = "";
-    for (const stream of [child.stdout, child.stderr])
-      stream.on("data", (chunk) => (output = (output + chunk).slice(-4000)));
+    const kafka = run(["java", quick, ...java, "kafka.Kafka", `${home}/server.properties`]);
     stop = rig.defer(() => {
-      child.kill("SIGKILL");
-      return closed;
+      kafka.child.kill("SIGKILL");
+      return kafka;
     });
     const listed = async () => {
-      if (child.exitCode !== null) throw new Error(`Kafka ended at once: ${output}`);
-      const cluster = await withAdmin({ brokers: [`127.0.0.1:${plain}`] }, (admin) => admin.describeCluster()).catch(
-        () => {},
-      );
-      return cluster?.brokers.length;
+      if (kafka.output) throw new Error(`Kafka ended at once: ${kafka.output.stdall.slice(-4000)}`);
+      await sleep(250);
+      return (await run(["kcat", "-L", "-b", `127.0.0.1:${plain}`])).stdout.includes("1 brokers");
     };
     await until("Kafka to start", listed, 180_000);
   }
@@ -75,7 +70,7 @@ export async function startBroker(rig) {
   await start();
   return {
     plain: `127.0.0.1:${plain}`,
-    secure: `127.0.0.1:${secure}`,
+    secure: `${host}:${secure}`,
     ca: `${home}/ca.pem`,
     start,
     stop: () => stop(),

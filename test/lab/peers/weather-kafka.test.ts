@@ -2,7 +2,6 @@ import { createHook } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
 import { $ } from "zx";
-import { ensurePackages } from "../../../lab/packages.ts";
 import { startBridge } from "../../../services/weather/bridge/service.ts";
 import { bridgeSettings } from "../../../services/weather/bridge/settings.ts";
 import { withAdmin } from "../../../services/weather/kafka/client.ts";
@@ -17,7 +16,6 @@ const [shared, rig] = [new Rig(), new Rig()];
 let broker;
 
 beforeAll(async () => {
-  await ensurePackages({ kcat: "kcat" });
   broker = await startBroker(shared);
 });
 afterEach(rig.clear);

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
-import { beforeAll, expect, it } from "vitest";
+import { beforeAll, expect, it, vi } from "vitest";
 import { ensurePackages } from "../../../lab/packages.ts";
 import { parseEndpoint } from "../../../services/runtime/settings.ts";
 import { until } from "../../services/weather/rig.ts";
@@ -10,6 +10,9 @@ beforeAll(async () => {
   await ensurePackages({ kcat: "kcat" });
   await ensureLab();
 });
+
+// Two of these tests deploy the site twice, which takes minutes on a busy machine.
+vi.setConfig({ testTimeout: 1_200_000 });
 
 const patienceMs = 180_000;
 const container = (part) => `croft-lab-${part}`;
@@ -125,5 +128,6 @@ it("nor do three brokers, one of which is killed and stays down", async () => {
       await more(1000);
     });
     await expectInKafka(acknowledged);
+    expect(await docker("inspect", "--format", "{{.State.Running}}", container("kafka-2"))).toBe("false");
   });
 });
