@@ -140,17 +140,24 @@ async function idle(broker) {
   );
 }
 
+// `node test/bench/weather/main.ts latency drain` runs just those parts.
+const withBroker = { idle, latency, drain };
+const parts = ["throughput", ...Object.keys(withBroker)];
+const asked = process.argv.length > 2 ? process.argv.slice(2) : parts;
+if (!asked.every((part) => parts.includes(part))) throw new Error(`Choose from: ${parts.join(", ")}.`);
+
 try {
   writeFileSync(bundle, (await serviceContext("weather/relay"))["app/main.mjs"]);
   const nowhere = `127.0.0.1:${await freePort()}`;
-  await throughput(nowhere);
-  const { plain } = await startBroker(rig);
-  console.log();
-  row("Measure", "Result", "Target", "Verdict");
-  row("---", "---", "---", "---");
-  await idle(plain);
-  await latency(plain);
-  await drain(plain, nowhere);
+  if (asked.includes("throughput")) await throughput(nowhere);
+  const measures = asked.flatMap((part) => withBroker[part] ?? []);
+  if (measures.length > 0) {
+    const { plain } = await startBroker(rig);
+    console.log();
+    row("Measure", "Result", "Target", "Verdict");
+    row("---", "---", "---", "---");
+    for (const measure of measures) await measure(plain, nowhere);
+  }
 } finally {
   await rig.clear();
 }
