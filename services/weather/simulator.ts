@@ -77,7 +77,7 @@ export class Device {
 
   next(base: Values): Values {
     // The console's own dew point and wind chill would no longer fit, and the relay derives them anyway.
-    const { dewptf: _, windchillf: __, ...values } = base;
+    const { dewptf: _, windchillf: __, ...values }: Record<string, number> = base;
     for (const [name, { step, least = -Infinity, most = Infinity, decimals }] of Object.entries(wanders)) {
       const centre = base[name];
       if (centre === undefined) continue;
