@@ -40,10 +40,18 @@ export class Upstreams {
   }
 
   start(): void {
+    const intervalMs = this.timeoutMs / 40;
+    let tendedAt = performance.now();
+    let waited = false;
     const tend = (): void => {
-      for (const pool of this.pools) pool.tend(performance.now());
+      const now = performance.now();
+      // After a stall of this process, replies lie unread. Judged before they are read, every circuit would seem dead.
+      waited = !waited && now - tendedAt > intervalMs * 4;
+      if (waited) return;
+      tendedAt = now;
+      for (const pool of this.pools) pool.tend(now);
     };
-    this.#timer = setInterval(tend, this.timeoutMs / 40);
+    this.#timer = setInterval(tend, intervalMs);
     tend();
   }
 

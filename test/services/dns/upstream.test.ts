@@ -2,11 +2,13 @@
 import dnsPacket from "dns-packet";
 import { pino } from "pino";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { dnsSettings } from "../../../services/dns/settings.ts";
 import { ConnectionLost } from "../../../services/dns/upstream/connection.ts";
 import { HedgeBudget } from "../../../services/dns/upstream/hedge-budget.ts";
 import { Pool } from "../../../services/dns/upstream/pool.ts";
 import { Race, Timeout } from "../../../services/dns/upstream/race.ts";
 import { parseUpstreams } from "../../../services/dns/upstream/upstream.ts";
+import { Upstreams } from "../../../services/dns/upstream/upstreams.ts";
 import { questionFor } from "./packets.ts";
 import { reply } from "./rig/doh.ts";
 
@@ -223,4 +225,14 @@ describe("the pool", () => {
     await pass(5000);
     expect([network.pool.ready, network.pool.circuits.length]).toEqual([true, 2]);
   });
+});
+
+it("judges no circuit on the first tick after its own stall, but does on the next, however late", async () => {
+  const upstreams = new Upstreams(dnsSettings.parse({ upstream: ["https://doh.invalid/"] }), pino({ level: "silent" }));
+  const tend = vi.spyOn(upstreams.pools[0]!, "tend").mockReturnValue();
+  let now = 0;
+  using _clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+  upstreams.start();
+  for (now of [250, 5000, 10_000, 10_250]) await pass(250);
+  expect(tend.mock.calls.flat()).toEqual([0, 250, 10_000, 10_250]);
 });
