@@ -1,5 +1,9 @@
 import { defineConfig } from "vitest/config";
 
+const setupFiles = ["test/support/seed.ts"];
+// One file at a time: they are heavy, and the site's tests stop and replace the parts of one lab.
+const realParts = { setupFiles, fileParallelism: false, testTimeout: 900_000, hookTimeout: 1_800_000 };
+
 export default defineConfig({
   test: {
     projects: [
@@ -8,20 +12,18 @@ export default defineConfig({
           name: "unit",
           include: ["test/**/*.test.ts"],
           exclude: ["test/lab/**"],
-          setupFiles: ["test/support/seed.ts"],
+          setupFiles,
           testTimeout: 30_000,
           hookTimeout: 30_000,
         },
       },
+      { test: { name: "peers", include: ["test/lab/peers/*.test.ts"], ...realParts } },
       {
         test: {
-          name: "lab",
-          include: ["test/lab/**/*.test.ts"],
-          setupFiles: ["test/support/seed.ts"],
-          // There is one lab on a machine, and these tests stop and replace its parts.
-          fileParallelism: false,
-          testTimeout: 600_000,
-          hookTimeout: 1_800_000,
+          name: "site",
+          include: ["test/lab/site/*.test.ts"],
+          globalSetup: "test/lab/support/global-setup.ts",
+          ...realParts,
         },
       },
     ],
