@@ -39,7 +39,7 @@ export function define(command: Command): void {
     if (all.some(({ drift }) => drift.length > 0)) failCheck();
 
     if (options.json) printJson({ ...fleetJson(outcomes, (result) => result), ...site });
-    else if (all.length > 0) console.log(all.map(formatDrift).join("\n"));
+    else if (all.length > 0) console.log([...all.map(formatDrift), ...remedy(all, options)].join("\n"));
     else if (!process.exitCode) console.log("The stack has no switches and no containers.");
   });
 }
@@ -63,6 +63,12 @@ async function containersOf(stack: string): Promise<{ containers?: Drifted[]; er
     process.exitCode = exitStatus.error;
     return { error };
   }
+}
+
+function remedy(all: readonly Drifted[], { stack }: Options): string[] {
+  if (all.every(({ drift }) => drift.length === 0)) return [];
+  if (stack === undefined) return ['\n"croft plan" shows the commands that would mend croft\'s own lines.'];
+  return ['\n"pulumi up --refresh" mends what is missing. Remove a container that was changed by hand first.'];
 }
 
 function formatDrift({ name, drift, warnings = [] }: Drifted): string {

@@ -50,9 +50,10 @@ async function onSwitch<Result>(
 }
 
 async function converge(declared: Declared, earlier?: Stored): Promise<Stored> {
-  const { record, warnings } = await onSwitch(declared, ({ applySwitch }, intent, signal) =>
+  const { commands, record, warnings } = await onSwitch(declared, ({ applySwitch }, intent, signal) =>
     applySwitch(intent, { signal, record: earlier && parseRecord(earlier.record) }),
   );
+  say(declared, commands.length > 0 ? "entered" : "the switch has every line already, so none was entered", commands);
   for (const warning of warnings) say(declared, warning);
 
   const stored: Stored = { ...declared, record, drift: [], verdicts: {} };
@@ -80,7 +81,7 @@ async function converge(declared: Declared, earlier?: Stored): Promise<Stored> {
 export const provider: Required<Omit<dynamic.ResourceProvider<Declared, Stored>, "configure">> = {
   async check(olds, news): Promise<dynamic.CheckResult<Declared>> {
     if (olds.name === undefined && isKnown(news))
-      say(news, "croft will manage these lines", describeChange([], news.lines));
+      say(news, "croft will enter those of these lines that the switch lacks", news.lines);
     return { inputs: news };
   },
 

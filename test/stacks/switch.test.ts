@@ -43,8 +43,15 @@ function declare(clients, more = {}) {
 
 test("a preview prints the IOS lines without a connection", async () => {
   await provider("check", {}, declare([2]));
-  expect(printed.join()).toContain("  interface Vlan2\n  +  ip pim passive");
+  expect(printed.join()).toContain("  interface Vlan2\n   ip pim passive");
   expect(emulator.commands).toEqual([]);
+});
+
+test("an up says what it entered, which on an adopted switch is nothing", async () => {
+  await provider("create", declare([2]));
+  expect(printed.splice(0).join()).toMatch(/core: entered\n.*interface Vlan2\n {3}ip pim passive/s);
+  await provider("create", declare([2]));
+  expect(printed).toEqual(["core: the switch has every line already, so none was entered"]);
 });
 
 test("only the login, which is encrypted whole, holds a password", async () => {

@@ -33,8 +33,7 @@ async function provide(folder: string, dependency: Dependency, offline: boolean,
   if (vendored !== undefined) {
     say(`Packing this croft as ${vendored}, for CI to install…`);
     await vendor(join(folder, vendored));
-    if (outside)
-      say(`package.json has croft from ${outside}, on this machine alone. "npm install ./${vendored}" mends that.`);
+    if (outside) say(`Where ${outside} is out of reach, use "npm install ./${vendored}", as the workflow does.`);
   }
   if (dependency.manifest === undefined && isInstalled(folder)) return;
   if (!offline) {
@@ -110,5 +109,7 @@ export async function initProject(folder: string, options: InitOptions, say: Say
   await provide(folder, dependency, options.link === true || Boolean(lab && readLab()?.engine?.namespace), say);
   const left = await startStack(folder, stack, first, say);
   const pulumi = hasPulumi() && (await checkNode()).status === "pass" ? "pulumi" : "npx pulumi";
-  say(`\nRead Pulumi.${stack}.yaml, and then:\n${[...left, "up"].map((words) => `  ${pulumi} ${words}`).join("\n")}`);
+  const steps = [...left.map((words) => `${pulumi} ${words}`), "croft doctor", `${pulumi} up`];
+  say(`\nRead Pulumi.${stack}.yaml, and then:`);
+  for (const step of steps) say(`  ${lab ? "croft lab exec -- " : ""}${step}`);
 }

@@ -152,7 +152,7 @@ describe("a change", () => {
     const records = async () => (await kcat(["-C", "-e", "-t", "pws_metrics"])).lines().sort();
     const before = await records();
     expect(before.join()).toContain(stationName);
-    expect(await replacedBy(() => pulumiUp("--replace", "**Container::kafka"))).toEqual(["kafka"]);
+    expect(await replacedBy(() => pulumiUp("--replace", "**Container::kafka-1"))).toEqual(["kafka"]);
     expect(await records()).toEqual(before);
   });
 
@@ -186,10 +186,12 @@ test("destroy removes the containers, and gives the switch back as it was", asyn
   onTestFinished(() => typeAtSwitch("configure terminal", "interface Vlan6", "no ip pim", "end").then(() => {}));
   const before = await runningConfig();
   const preview = await pulumi("preview");
-  expect(preview.stdout).toMatch(/interface Vlan2\s+\+ +ip pim passive/);
+  expect(preview.stdout).toMatch(/interface Vlan2\s+ip pim passive/);
   expect(await runningConfig()).toBe(before);
 
-  await pulumiUp("--target", "**Switch**");
+  // The switch alone, so as not to wait for the containers again.
+  const restore = editStack(Object.fromEntries(parts.map((part) => [`croft:${part}`, undefined])));
+  await pulumiUp().finally(restore);
   expect(await runningConfig()).toMatch(/^interface Vlan6\n( .*\n)* ip pim passive$/m);
   await destroy();
   expect(await runningConfig()).toBe(before);
