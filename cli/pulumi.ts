@@ -34,8 +34,10 @@ export async function askPulumi(stack: string, ...words: string[]): Promise<unkn
     env,
     cwd: projectPath("."),
   })`${pulumiCommand()} ${words} --stack=${stack} --non-interactive`;
-  if (!run.ok)
-    throw new Error(`"pulumi ${words.slice(0, 2).join(" ")}" failed for stack ${stack}: ${run.stderr.trim()}`);
+  if (!run.ok) {
+    const fix = /passphrase/i.test(run.stderr) ? "\nSet PULUMI_CONFIG_PASSPHRASE to the stack's passphrase." : "";
+    throw new Error(`"pulumi ${words.slice(0, 2).join(" ")}" failed for stack ${stack}: ${run.stderr.trim()}${fix}`);
+  }
   try {
     return JSON.parse(run.stdout);
   } catch {

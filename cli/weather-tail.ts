@@ -69,12 +69,16 @@ async function tail(options: Options): Promise<void> {
   setMaxListeners(0, stop.signal);
   const seen = new LRUCache<string, true>({ max: 100_000 });
   let printed = 0;
+  let skipped = 0;
 
   const reading = source(options)({
     fromStart: untilEnd || options.fromStart === true,
     untilEnd,
     signal: stop.signal,
-    onUnreadable: (where, cause) => console.error(printable(`Skipped ${where}. ${cause}`)),
+    onUnreadable: (where, cause) => {
+      skipped++;
+      console.error(printable(`Skipped ${where}. ${cause}`));
+    },
     onReading: async (next) => {
       if (seen.has(next.id) || (station !== undefined && next.station !== station)) return;
       seen.set(next.id, true);
@@ -89,6 +93,7 @@ async function tail(options: Options): Promise<void> {
     clearTimeout(timer);
     stop.abort();
   });
+  if (skipped > 0 && printed === 0) throw new Error("Nothing that came could be read, for the causes above.");
   if (count !== undefined && printed < count) {
     console.error(`Only ${printed} of ${count} readings came.`);
     process.exitCode = exitStatus.failed;

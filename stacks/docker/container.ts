@@ -2,6 +2,7 @@ import * as docker from "@pulumi/docker";
 import * as pulumi from "@pulumi/pulumi";
 import { plainly } from "../plainly.ts";
 import type { DockerHost } from "./host.ts";
+import { projectLabel } from "./ownership.ts";
 import { type Port, portConflict } from "./ports.ts";
 import { waitFor } from "./readiness.ts";
 
@@ -63,7 +64,7 @@ export function runContainer(resource: string, args: ContainerArgs, parent: pulu
     {
       name,
       image: args.image,
-      labels: host.labels,
+      labels: [...host.labels, { label: projectLabel, value: pulumi.getProject() }],
       envs: args.environment && Object.entries(args.environment).map(([key, value]) => `${key}=${value}`),
       // Uploads rule out a read-only root. It comes to the same: all but /data and /tmp belongs to root.
       uploads: pulumi.secret(uploads),

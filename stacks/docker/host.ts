@@ -5,7 +5,7 @@ import { plainly } from "../plainly.ts";
 import { dockerSchema } from "../schema.ts";
 import { validate } from "../validate.ts";
 import { defaultHost, type Engine, type Inspection, runningContainers } from "./engine.ts";
-import { stackLabel } from "./ports.ts";
+import { refuseNamesake, stackLabel } from "./ownership.ts";
 
 export type DockerHostArgs = z.input<typeof dockerSchema>;
 
@@ -34,7 +34,9 @@ export class DockerHost extends pulumi.ComponentResource {
     this.#uplink = uplink;
     this.contact = plainly(async () => {
       const engine = { host: host ?? (await defaultHost()), sshOptions };
-      return { engine, running: await runningContainers(engine) };
+      const running = await runningContainers(engine);
+      refuseNamesake(running, pulumi.getProject(), pulumi.getStack());
+      return { engine, running };
     });
     // An explicit provider: a default one would refresh against whatever DOCKER_HOST the state remembers.
     this.provider = new docker.Provider(

@@ -4,6 +4,7 @@ import { createServer, isIPv6 } from "node:net";
 import { type Endpoint, formatEndpoint } from "../../services/runtime/settings.ts";
 import { clash, withPort } from "../address.ts";
 import type { Engine, Inspection } from "./engine.ts";
+import { stackLabel } from "./ownership.ts";
 
 export interface Port {
   /** The stack file's key that names the address, for messages. */
@@ -13,8 +14,6 @@ export interface Port {
   readonly internal: number;
   readonly protocol: "tcp" | "udp";
 }
-
-export const stackLabel = "croft.stack";
 
 /** The ports that one address in the stack file stands for: none if it is left out. */
 export function portsOn(

@@ -12,6 +12,7 @@ export interface Problem {
 export type Locate = (path: Path) => string;
 
 const mostShown = 20;
+const missing = "is missing. Add it.";
 
 const kinds: Readonly<Record<string, string>> = {
   string: "text (put it in quotes)",
@@ -33,7 +34,7 @@ function unknownKey(key: string, known: readonly string[]): string {
 
 /** No message quotes the value, which may be a password. */
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
-  if (issue.input === undefined && issue.code !== "custom") return "is missing. Add it.";
+  if (issue.input === undefined && issue.code !== "custom") return missing;
   if (issue.code === "invalid_type") {
     if (issue.input === null && issue.path?.length) return "is empty. Give it a value, or remove the line.";
     const quoted = typeof issue.input === "string" && /^([\d.]+|true|false)$/.test(issue.input);
@@ -71,7 +72,15 @@ export function examine<Schema extends z.ZodType>(
     if (meant.length === 1) return meant.flat().flatMap((inner) => flatten(inner, path));
     return [{ path, message: issue.message }];
   };
-  return { problems: result.error.issues.flatMap((issue) => flatten(issue, [])) };
+  const problems = result.error.issues.flatMap((issue) => flatten(issue, []));
+  // A misspelt key is one mistake, though the schema also misses the key that was meant.
+  const meantKeys = new Set(
+    problems.flatMap(({ path, message }) => {
+      const key = /Did you mean "(.+)"\?$/.exec(message)?.[1];
+      return key === undefined ? [] : formatPath([...path.slice(0, -1), key]);
+    }),
+  );
+  return { problems: problems.filter(({ path, message }) => message !== missing || !meantKeys.has(formatPath(path))) };
 }
 
 function isWrongKind({ code, path }: z.core.$ZodIssue): boolean {

@@ -26,6 +26,7 @@ export function projectPath(file: string): string {
 }
 
 export interface StackFile {
+  readonly projectName: string;
   readonly projectFolder: string;
   /** The `croft:…` keys, as the file has them: a secret is still `{secure: CIPHERTEXT}`. */
   readonly config: Readonly<Record<string, unknown>>;
@@ -47,17 +48,17 @@ export function readStackFile(stack: string, { optional = false } = {}): StackFi
     );
   }
   const projectFolder = dirname(project);
-  const { stackConfigDir = "." } = Object(readYaml(project).data) as { stackConfigDir?: string };
+  const { name: projectName = "", stackConfigDir = "." } = Object(readYaml(project).data) as Record<string, string>;
   const folder = resolve(projectFolder, stackConfigDir);
   const stem = `Pulumi.${stack.split("/").at(-1)}`;
   const file = firstOf(folder, stem);
   if (file === undefined) {
-    if (optional) return { projectFolder, config: {}, locate: () => `stack ${stack}` };
+    if (optional) return { projectName, projectFolder, config: {}, locate: () => `stack ${stack}` };
     const others = (existsSync(folder) ? readdirSync(folder) : []).flatMap(
       (name) => /^Pulumi\.(.+)\.\w+$/.exec(name)?.[1] ?? [],
     );
-    const fix =
-      others.length > 0 ? `The stacks there are: ${others.join(", ")}.` : `Make it with "pulumi stack init ${stack}".`;
+    const maker = stack === "lab" ? "croft lab up" : `pulumi stack init ${stack}`;
+    const fix = others.length > 0 ? `The stacks there are: ${others.join(", ")}.` : `Make it with "${maker}".`;
     throw new Error(`There is no ${stem}.yaml in ${folder}. ${fix}`);
   }
   const { data, locate } = readYaml(file, relative(projectFolder, file));
@@ -66,5 +67,5 @@ export function readStackFile(stack: string, { optional = false } = {}): StackFi
   const stray = Object.keys(top).find((key) => key !== "config" && /^(croft:.*|config)$/i.test(key));
   if (stray !== undefined)
     throw new Error(`${locate([stray])}: Pulumi does not read "${stray}" here. Indent croft's keys under "config:".`);
-  return { projectFolder, config: croftKeys(Object(top.config)), locate: (path) => locate(["config", ...path]) };
+  return { projectName, projectFolder, config: croftKeys(Object(top.config)), locate: (path) => locate(["config", ...path]) };
 }

@@ -3,6 +3,7 @@ import { createServer } from "node:net";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { digestOf, serviceContext } from "../../stacks/docker/context.ts";
+import { refuseNamesake } from "../../stacks/docker/ownership.ts";
 import { portConflict, portsOn } from "../../stacks/docker/ports.ts";
 import { judge } from "../../stacks/docker/readiness.ts";
 import { brokerAddresses, brokerParts, serverProperties } from "../../stacks/kafka/cluster.ts";
@@ -83,6 +84,13 @@ describe("waiting for a container", () => {
   ] as const)("to be %s, case %#", (goal, inspection, progress) => {
     expect(judge(inspection, goal, 0)).toEqual(progress);
   });
+});
+
+test("a stack is refused where another project runs one of its name", () => {
+  const running: any[] = [null, { "croft.stack": "home", "croft.project": "barn" }].map((Labels) => ({ Config: { Labels } }));
+  expect(() => refuseNamesake(running, "shed", "home")).toThrow('The project "barn" already runs a stack named "home"');
+  expect(() => refuseNamesake(running, "barn", "home")).not.toThrow();
+  expect(() => refuseNamesake(running, "shed", "shed")).not.toThrow();
 });
 
 describe("a published port", () => {

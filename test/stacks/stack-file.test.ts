@@ -99,6 +99,10 @@ describe("a stack file", () => {
     expect(() => read(text)).toThrow(/^(?!.*hunter2)site\.yaml/s);
   });
 
+  test("has one mistake where a required key is misspelt", () => {
+    expect(() => read(dns.replace("upstream", "upstreams"))).toThrow(/^site.yaml:2: .* Did you mean "upstream"\?$/);
+  });
+
   test("gives the line of any key", () => {
     const names = fc.uniqueArray(fc.stringMatching(/^k[a-z]{1,6}$/), { minLength: 1, maxLength: 8 });
     fc.assert(

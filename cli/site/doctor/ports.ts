@@ -3,7 +3,8 @@ import { $ } from "zx";
 import { type Endpoint, formatEndpoint } from "../../../services/runtime/settings.ts";
 import { clash, isWildcard } from "../../../stacks/address.ts";
 import { type Engine, type Inspection, runningContainers } from "../../../stacks/docker/engine.ts";
-import { holderOf, type Port, portConflict, stackLabel } from "../../../stacks/docker/ports.ts";
+import { stackLabel } from "../../../stacks/docker/ownership.ts";
+import { holderOf, type Port, portConflict } from "../../../stacks/docker/ports.ts";
 import { type Finding, fail, failure, pass, warn } from "./finding.ts";
 
 export interface Listener {

@@ -1,3 +1,5 @@
+import { type Engine, runningContainers } from "../../../stacks/docker/engine.ts";
+import { refuseNamesake } from "../../../stacks/docker/ownership.ts";
 import { portsOn } from "../../../stacks/docker/ports.ts";
 import { holdsSecrets, missingFiles, plainSecrets } from "../../../stacks/file/inputs.ts";
 import { formatPath } from "../../../stacks/file/problems.ts";
@@ -60,7 +62,18 @@ function checkPackages({ projectFolder }: StackFile): Finding[] {
     : [fail("packages", "The project has no croft installed.", 'Run "npm install" in it.')];
 }
 
-async function checkContainers(stack: string, site: Site): Promise<Finding[]> {
+async function checkName(engine: Engine, project: string, stack: string): Promise<Finding[]> {
+  // An engine that is out of reach has a check of its own.
+  const running = await runningContainers(engine).catch(() => []);
+  try {
+    refuseNamesake(running, project, stack);
+    return [];
+  } catch (error) {
+    return [failure("name", (error as Error).message, "Rename the stack.")];
+  }
+}
+
+async function checkContainers(project: string, stack: string, site: Site): Promise<Finding[]> {
   const containers = declaredContainers(stack, site);
   if (containers.length === 0) return [];
   const engine = await engineOf(site);
@@ -68,6 +81,7 @@ async function checkContainers(stack: string, site: Site): Promise<Finding[]> {
   const ports = containers.flatMap((container) => container.ports);
   const findings = await Promise.all([
     checkDocker(engine, { memoryMb, uplink: site["croft:docker"]?.uplink }),
+    checkName(engine, project, shortName(stack)),
     checkPorts(engine, shortName(stack), ports),
   ]);
   return findings.flat();
@@ -84,7 +98,7 @@ async function checkStack(stack: string, only: string | undefined): Promise<Find
   }
   const [state, containers] = await Promise.all([
     hasPulumi() ? checkState(stack, file) : undefined,
-    checkContainers(stack, site),
+    checkContainers(file.projectName, stack, site),
   ]);
   const switches =
     state?.status !== "pass" && holdsSecrets(file.config["croft:switches"])

@@ -1,5 +1,5 @@
 import type { Engine } from "../../../stacks/docker/engine.ts";
-import { stackLabel } from "../../../stacks/docker/ports.ts";
+import { stackLabel } from "../../../stacks/docker/ownership.ts";
 
 /** The inputs that croft gives the Docker provider for a container. */
 export interface ContainerInputs {

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
 import { docker, type Engine, type Inspection, inspect, runningContainers } from "../../../stacks/docker/engine.ts";
-import { stackLabel } from "../../../stacks/docker/ports.ts";
+import { refuseNamesake, stackLabel } from "../../../stacks/docker/ownership.ts";
 import { shortName } from "../declared.ts";
 import { stateOf } from "../drift/compare.ts";
 
@@ -69,6 +69,7 @@ async function statusOf(engine: Engine, container: Started): Promise<ContainerSt
 /** The stack's containers on the engine, and any of the `expected` names that are not there. */
 export async function containerStatuses(
   engine: Engine,
+  project: string,
   stack: string,
   expected: readonly string[],
 ): Promise<ContainerStatus[]> {
@@ -76,6 +77,7 @@ export async function containerStatuses(
   // For its error, which names the engine and the fix.
   if (!listing.ok) await runningContainers(engine);
   const present = await inspect<Started>(engine, ...listing.stdout.split("\n").filter(Boolean));
+  refuseNamesake(present, project, shortName(stack));
   const found = await pLimit(4).map(present, (container) => statusOf(engine, container));
   const missing = expected
     .filter((name) => !found.some((container) => container.name === name))

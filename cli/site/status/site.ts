@@ -28,10 +28,10 @@ export interface SiteStatus {
   readonly errors: readonly string[];
 }
 
-async function containersOf(stack: string, site: Site): Promise<ContainerStatus[]> {
+async function containersOf(project: string, stack: string, site: Site): Promise<ContainerStatus[]> {
   const expected = declaredContainers(stack, site).map(({ name }) => name);
   if (expected.length === 0 && site["croft:switches"] !== undefined) return [];
-  return containerStatuses(await engineOf(site), stack, expected);
+  return containerStatuses(await engineOf(site), project, stack, expected);
 }
 
 async function switchesOf(stack: string): Promise<SwitchStatus[]> {
@@ -47,14 +47,15 @@ async function switchesOf(stack: string): Promise<SwitchStatus[]> {
 
 /** Looks at every part at once. One that is out of reach hides no other. */
 export async function siteStatus(stack: string): Promise<SiteStatus> {
-  const site = await readableSite(stack, readStackFile(stack));
+  const file = readStackFile(stack);
+  const site = await readableSite(stack, file);
   const errors: string[] = [];
   const note = (error: Error): never[] => {
     errors.push(error.message);
     return [];
   };
   const [containers, switches] = await Promise.all([
-    containersOf(stack, site).catch(note),
+    containersOf(file.projectName, stack, site).catch(note),
     switchesOf(stack).catch(note),
   ]);
   const reportOn = <Report>(port: number): Report | null =>

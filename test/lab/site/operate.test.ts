@@ -24,7 +24,8 @@ async function byHand(change, undo) {
 }
 
 async function drift() {
-  const { exitCode, stdout, stdall } = await onLab("drift", "--json");
+  // With no --stack: the project has only one.
+  const { exitCode, stdout, stdall } = await inLab(["croft", "drift", "--json"]);
   const found = JSON.parse(stdout).containers.map(({ name, drift }) => [name, drift.map(Object.values)]);
   return { exitCode, stdall, of: Object.fromEntries(found) };
 }
@@ -46,6 +47,16 @@ test("doctor finds nothing wrong with the lab, and then the container that holds
   const clash = await inLab(["croft", "doctor", "--stack", "other"], { cwd: scratch });
   expect([clash.exitCode, clash.stdout]).toEqual([2, expect.stringContaining(`taken by the container ${relay}`)]);
   expect(clash.stdout).toContain('Fix: Run "pulumi stack init other"');
+});
+
+test("doctor and status do not take the lab for another project's stack of the same name", async () => {
+  const cwd = mkdtempSync(join(scratch, "namesake-"));
+  writeFileSync(join(cwd, "Pulumi.yaml"), "name: other\nruntime: nodejs\n");
+  writeFileSync(join(cwd, "Pulumi.lab.yaml"), stringify({ config: { "croft:tor": {} } }));
+  for (const command of ["doctor", "status"]) {
+    const { ok, stdall } = await inLab(["croft", command], { cwd });
+    expect([ok, stdall]).toEqual([false, expect.stringContaining('The project "croft" already runs a stack named')]);
+  }
 });
 
 test("status shows the whole site", async () => {

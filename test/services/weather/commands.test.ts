@@ -53,6 +53,10 @@ it("a relay that is killed keeps all that it acknowledged, and tail shows it in 
   }
   expect(await relay.kill("SIGTERM")).toBe(0);
   expect(relay.output()).not.toMatch(/warn/i);
+
+  const env = { ...process.env, ...secrets("TAIL"), CROFT_TAIL_PASSWORD: "another" };
+  const locked = await croft(["weather", "tail", "--hub", hub, "--until-end"], { env });
+  expect([locked.exitCode, locked.stdout]).toEqual([1, ""]);
 });
 
 it("simulate varies a real reading for each device", async () => {
