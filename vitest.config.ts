@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const setupFiles = ["test/support/seed.ts"];
@@ -13,6 +14,8 @@ export default defineConfig({
           include: ["test/**/*.test.ts"],
           exclude: ["test/lab/**"],
           setupFiles,
+          // Much of their time goes in waiting on sockets, so no core is left spare, as by default one is.
+          maxWorkers: availableParallelism(),
           testTimeout: 30_000,
           hookTimeout: 30_000,
         },

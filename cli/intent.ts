@@ -30,7 +30,9 @@ interface Source {
 
 export function addIntentOptions(command: Command): Command {
   return command
-    .addOption(new Option("-s, --stack <name>", "The Pulumi stack (default: the only or selected one)").conflicts("file"))
+    .addOption(
+      new Option("-s, --stack <name>", "The Pulumi stack (default: the only or selected one)").conflicts("file"),
+    )
     .option("-f, --file <file>", "Take the intent from a YAML file instead, with no Pulumi")
     .option("--switch <name>", "Work on this switch alone")
     .hook("preAction", assumeStack);

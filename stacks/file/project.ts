@@ -67,5 +67,10 @@ export function readStackFile(stack: string, { optional = false } = {}): StackFi
   const stray = Object.keys(top).find((key) => key !== "config" && /^(croft:.*|config)$/i.test(key));
   if (stray !== undefined)
     throw new Error(`${locate([stray])}: Pulumi does not read "${stray}" here. Indent croft's keys under "config:".`);
-  return { projectName, projectFolder, config: croftKeys(Object(top.config)), locate: (path) => locate(["config", ...path]) };
+  return {
+    projectName,
+    projectFolder,
+    config: croftKeys(Object(top.config)),
+    locate: (path) => locate(["config", ...path]),
+  };
 }

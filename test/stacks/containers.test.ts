@@ -87,7 +87,9 @@ describe("waiting for a container", () => {
 });
 
 test("a stack is refused where another project runs one of its name", () => {
-  const running: any[] = [null, { "croft.stack": "home", "croft.project": "barn" }].map((Labels) => ({ Config: { Labels } }));
+  const running: any[] = [null, { "croft.stack": "home", "croft.project": "barn" }].map((Labels) => ({
+    Config: { Labels },
+  }));
   expect(() => refuseNamesake(running, "shed", "home")).toThrow('The project "barn" already runs a stack named "home"');
   expect(() => refuseNamesake(running, "barn", "home")).not.toThrow();
   expect(() => refuseNamesake(running, "shed", "shed")).not.toThrow();

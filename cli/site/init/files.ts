@@ -37,7 +37,7 @@ function stackFile({ stack, config, encryption }: Project): string {
     key.replace("croft:", ""),
     block({ [key]: value }, "  "),
   ]);
-  return fillTemplate("init/stack.yaml", {
+  return fillTemplate("init/stack.yaml.mustache", {
     ...Object.fromEntries(parts),
     stack,
     upnpExample: Object.values(config["croft:switches"] ?? {}).some(({ upnp }) => upnp === undefined),
@@ -54,11 +54,14 @@ export function projectFiles(project: Project): Files {
   const { name, stack, backend, config, installInCi } = project;
   const quoted = (text: string): string => stringify(text, { compat: "yaml-1.1", lineWidth: 0 }).trim();
   return {
-    "Pulumi.yaml": fillTemplate("init/Pulumi.yaml", { project: quoted(name), backend: backend && quoted(backend) }),
+    "Pulumi.yaml": fillTemplate("init/Pulumi.yaml.mustache", {
+      project: quoted(name),
+      backend: backend && quoted(backend),
+    }),
     [`Pulumi.${stack}.yaml`]: stackFile(project),
     "index.mjs": readTemplate("init/index.mjs"),
     ...schemaFile(),
-    ".github/workflows/site.yml": fillTemplate("init/workflow.yml", {
+    ".github/workflows/site.yml": fillTemplate("init/workflow.yml.mustache", {
       stack,
       install: installInCi,
       variables: [...new Set(variablesIn(config))],
