@@ -8,8 +8,15 @@ export type Packages = Readonly<Record<string, string>>;
 
 const oneAtATime = pLimit(1);
 
-/** Debian starts these on the machine's own network as soon as they are installed. The lab wants only their programs. */
-const daemons = ["minidlna", "tor", "unbound", "dnss", "dnsdist"];
+/** The units that Debian starts on the machine's own network as a package is installed. The lab wants only the programs. */
+const daemons: Readonly<Record<string, readonly string[]>> = {
+  dnsdist: ["dnsdist.service"],
+  dnss: ["dnss.service", "dnss.socket"],
+  minidlna: ["minidlna.service"],
+  "openssh-server": ["ssh.service", "ssh.socket"],
+  tor: ["tor.service"],
+  unbound: ["unbound.service"],
+};
 
 // Debian keeps daemons off an ordinary PATH, and Go's own installer leaves PATH to the user.
 for (const folder of ["/usr/sbin", "/sbin", "/usr/local/go/bin"]) {
@@ -42,7 +49,7 @@ export function ensurePackages(packages: Packages, say: (line: string) => void =
     const result = await apt`apt-get install --yes --no-install-recommends -o DPkg::Lock::Timeout=300 ${names}`;
     if (!result.ok)
       throw new Error(`Missing: ${commands}, and apt-get could not install them:\n${result.stderr.trim()}`);
-    const started = existsSync("/run/systemd/system") ? names.filter((name) => daemons.includes(name)) : [];
+    const started = existsSync("/run/systemd/system") ? names.flatMap((name) => daemons[name] ?? []) : [];
     if (started.length > 0) await apt`systemctl disable --now ${started}`;
   });
 }
