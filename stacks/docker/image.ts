@@ -24,6 +24,7 @@ export function buildImage(
     if (!pulumi.runtime.isDryRun()) await layOut(folder, files);
     return `${host.nameOf(part).toLowerCase()}:${await digestOf(base, files)}`;
   });
-  const build = { context: folder, buildArgs: { BASE: base } };
+  // The provider's other route is buildx, which builds on this machine's default engine whatever the provider's host is.
+  const build = { context: folder, buildArgs: { BASE: base }, useLegacyBuilder: true };
   return new docker.RemoteImage(part, { name: tag, build }, { parent, provider: host.provider }).imageId;
 }

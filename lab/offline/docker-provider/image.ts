@@ -6,7 +6,11 @@ import type { Resource } from "./resource.ts";
 
 const inputs = z.strictObject({
   name: z.string(),
-  build: z.strictObject({ context: z.string(), buildArgs: z.record(z.string(), z.string()).optional() }),
+  build: z.strictObject({
+    context: z.string(),
+    buildArgs: z.record(z.string(), z.string()).optional(),
+    useLegacyBuilder: z.literal(true),
+  }),
 });
 
 /** A RemoteImage that is built. The lab has no registry to pull one from. */

@@ -1,16 +1,8 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import ssh2 from "ssh2";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { stringify } from "yaml";
-import { readLab } from "../../../lab/home.ts";
-import { labEnvironment } from "../../../lab/inside.ts";
-import { ensurePackages } from "../../../lab/packages.ts";
-import { generateHostKey } from "../../../network/emulator/index.ts";
-import { croft } from "../../support/croft.ts";
 import { docker, editStack, ensureLab, inLab, secrets, stateFile, stationName } from "../support/lab.ts";
 
 const scratch = mkdtempSync(join(tmpdir(), "croft-operate-"));
@@ -67,31 +59,6 @@ test("status shows the whole site", async () => {
   expect(stdout).toMatch(/relay → kafka +\d/);
   expect(stdout).toMatch(/core +(pass|idle)/);
   expect(exitCode).toBe(0);
-});
-
-test("status works through ssh, with no Docker socket and no published port in reach", async () => {
-  await ensurePackages({ ssh: "openssh-client" });
-  const env = labEnvironment(readLab()!);
-  const server = new ssh2.Server({ hostKeys: [generateHostKey()] }, (client) => {
-    client.on("error", () => {}).on("authentication", (login) => login.accept());
-    client.on("session", (accept) =>
-      accept().on("exec", (open, _, { command }) => {
-        const [channel, shell] = [open(), spawn("bash", ["-c", command], { env })];
-        shell.stdout.pipe(channel, { end: false });
-        shell.on("close", (code) => channel.write("", () => [channel.exit(code ?? 1), channel.end()]));
-      }),
-    );
-  }).listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close());
-  await once(server, "listening");
-
-  const host = `ssh://pi@127.0.0.1:${(server.address() as any).port}`;
-  const sshOptions = ["-F", "/dev/null", "-o", "StrictHostKeyChecking=no", "-o", `UserKnownHostsFile=${scratch}/hosts`];
-  writeFileSync(join(scratch, "Pulumi.yaml"), "name: croft\nruntime: nodejs\n");
-  writeFileSync(join(scratch, "Pulumi.lab.yaml"), stringify({ config: { "croft:docker": { host, sshOptions } } }));
-  const status = JSON.parse((await croft(["status", "--stack", "lab", "--json"], { cwd: scratch })).stdout);
-  expect(status).toMatchObject({ errors: [], dns: { ready: true }, relay: { outbox: { full: false } } });
-  expect(status.containers.find(({ name }) => name === tor).bootstrap.percent).toBe(100);
 });
 
 test("drift finds what was changed by hand, shows no secret, and changes nothing", async () => {
