@@ -3,7 +3,8 @@ import { $ } from "zx";
 import { peers } from "./peers.ts";
 import { quantile, table, target, whole } from "./report.ts";
 
-const [rounds, seconds] = [3, 2];
+// Rounds differ by a tenth or more, which is the margin that the targets allow.
+const [rounds, seconds] = [11, 2];
 
 function cpuSeconds({ pid }) {
   const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]!.split(" ").slice(11, 13);
