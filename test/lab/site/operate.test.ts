@@ -1,11 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { stringify } from "yaml";
+import { scratchFolder } from "../../network/rig.ts";
 import { docker, editStack, ensureLab, inLab, secrets, stateFile, stationName } from "../support/lab.ts";
 
-const scratch = mkdtempSync(join(tmpdir(), "croft-operate-"));
+const scratch = scratchFolder(afterAll);
 const onLab = (command, ...words) => inLab(["croft", command, "--stack", "lab", ...words]);
 const [dns, relay, tor, kafka] = ["dns", "relay", "tor", "kafka"].map((part) => `croft-lab-${part}`);
 
@@ -23,7 +23,6 @@ async function drift() {
 }
 
 beforeAll(ensureLab);
-afterAll(() => rmSync(scratch, { recursive: true }));
 
 test("doctor finds nothing wrong with the lab, and then the container that holds a port", async () => {
   const sound = await onLab("doctor", "--json");

@@ -1,20 +1,21 @@
 // The lab's engine, as if it were another machine's: behind SSH.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { $ } from "zx";
+import { link } from "../../../cli/site/init/dependency.ts";
 import { readLab } from "../../../lab/home.ts";
 import { entrance, labEnvironment } from "../../../lab/inside.ts";
 import { ensurePackages } from "../../../lab/packages.ts";
 import { readTemplate } from "../../../stacks/template.ts";
+import { scratchFolder } from "../../network/rig.ts";
 import { checkout, croft } from "../../support/croft.ts";
-import { docker, ensureLab, inLab, stackFile } from "../support/lab.ts";
+import { docker, ensureLab, inLab, stackFile, succeeds } from "../support/lab.ts";
 
-const scratch = mkdtempSync(join(tmpdir(), "croft-remote-"));
+const scratch = scratchFolder(afterAll);
 const key = join(scratch, "key");
 
 beforeAll(async () => {
@@ -22,8 +23,6 @@ beforeAll(async () => {
   await $`ssh-keygen -q -t ed25519 -N "" -f ${key}`;
   await ensureLab();
 });
-
-afterAll(() => rmSync(scratch, { recursive: true }));
 
 /** The keys of `croft:docker` that reach the engine. `network` is what goes before a command to run it where the client is. */
 async function behindSsh(network) {
@@ -37,15 +36,13 @@ async function behindSsh(network) {
 }
 
 function project(name, stack, config) {
-  const cwd = mkdtempSync(join(scratch, "project-"));
+  const cwd = scratchFolder();
   const runtime = { name: "nodejs", options: { typescript: false } };
   writeFileSync(join(cwd, "Pulumi.yaml"), stringify({ name, runtime, main: "index.mjs" }));
   writeFileSync(join(cwd, `Pulumi.${stack}.yaml`), stringify({ config }));
   writeFileSync(join(cwd, "index.mjs"), readTemplate("init/index.mjs"));
   writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
-  mkdirSync(join(cwd, "node_modules"));
-  symlinkSync(checkout, join(cwd, "node_modules/croft"));
-  symlinkSync(join(checkout, "node_modules/@pulumi"), join(cwd, "node_modules/@pulumi"));
+  link(cwd);
   return cwd;
 }
 
@@ -57,21 +54,17 @@ test("status works with no Docker socket and no published port in reach", async 
 });
 
 test("a site is built, deployed, checked and destroyed with no Docker socket in reach", async () => {
-  const engine = { ...parse(readFileSync(stackFile, "utf8")).config["croft:docker"] };
-  Object.assign(engine, await behindSsh(entrance(readLab()!)));
+  const { config } = parse(readFileSync(stackFile, "utf8"));
+  const engine = { ...config["croft:docker"], ...(await behindSsh(entrance(readLab()!))) };
   const cwd = project("far", "far", { "croft:docker": engine, "croft:dweet": {} });
-  const run = async (...command) => {
-    const { exitCode, stdall } = await inLab(command, { cwd, env: { DOCKER_HOST: "unix:///nowhere/docker.sock" } });
-    expect(exitCode, stdall).toBe(0);
-    return stdall;
-  };
+  const run = (...command) => succeeds(inLab(command, { cwd, env: { DOCKER_HOST: "unix:///nowhere/docker.sock" } }));
   const containers = () => docker("ps", "--all", "--filter", "label=croft.stack=far", "--format", "{{.Status}}");
 
   await run("pulumi", "stack", "init", "far");
   await run("pulumi", "up", "--yes", "--skip-preview");
   expect(await containers()).toContain("(healthy)");
   await run("pulumi", "up", "--yes", "--skip-preview", "--refresh", "--expect-no-changes");
-  expect(await run("croft", "drift")).toContain("croft-far-dweet: no drift.");
+  expect((await run("croft", "drift")).stdall).toContain("croft-far-dweet: no drift.");
   await run("pulumi", "destroy", "--yes", "--skip-preview", "--remove");
   expect(await containers()).toBe("");
   await docker("volume", "rm", "croft-far-dweet-data");

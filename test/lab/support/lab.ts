@@ -30,7 +30,8 @@ export function inLab(command, { env = {}, ...options } = {}) {
   return $(settings)`exec ${entrance(lab)} ${command}`;
 }
 
-async function succeeds(running) {
+/** The result of a command that has to exit 0. */
+export async function succeeds(running) {
   const result = await running;
   if (!result.ok) throw new Error(`Exit status ${result.exitCode}:\n${result.stdall}`);
   return result;
