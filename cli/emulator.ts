@@ -1,5 +1,6 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { readText } from "../files/text.ts";
 import {
   type EmulatorOptions,
   type Faults,
@@ -15,7 +16,6 @@ import {
 } from "../network/emulator/index.ts";
 import { ssdpGroup } from "../network/intent/schema.ts";
 import { configurationIn } from "../network/text/configuration.ts";
-import { readText } from "../network/text/decode.ts";
 import { addExamples, wholeNumber } from "./conventions.ts";
 
 interface Flags extends Faults {

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
-import { nameOf as nameOfFile, readText } from "../network/text/decode.ts";
+import { nameOf as nameOfFile, readText } from "../files/text.ts";
 import type { WindUnit } from "../services/weather/reading/fields.ts";
 import { readSavedUpload } from "../services/weather/upload/saved.ts";
 import { addExamples, printJson } from "./conventions.ts";

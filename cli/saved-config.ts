@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import { nameOf, readText } from "../files/text.ts";
 import { parseSavedState, type SwitchState } from "../network/ios/state.ts";
-import { nameOf, readText } from "../network/text/decode.ts";
 import { onlySwitch } from "./fleet.ts";
 import type { LoadedIntent } from "./intent.ts";
 

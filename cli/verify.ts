@@ -1,13 +1,13 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
+import { nameOf } from "../files/text.ts";
 import type { SwitchIntent } from "../network/intent/schema.ts";
 import { htmlReport } from "../network/report/html.ts";
 import { junitReport } from "../network/report/junit.ts";
 import { checksOf, describeTally, type Report, type Verified } from "../network/report/outcome.ts";
 import { heading, rowsOf } from "../network/report/rows.ts";
 import { withSession } from "../network/ssh/session.ts";
-import { nameOf } from "../network/text/decode.ts";
 import { type Check, isFailure, tally } from "../network/verify/check.ts";
 import { asksForChecks, judge } from "../network/verify/judge.ts";
 import { inspectSwitch } from "../network/verify/live.ts";

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { nameOf, readText } from "../network/text/decode.ts";
+import { nameOf, readText } from "../files/text.ts";
 import { readSettings } from "../services/runtime/sources.ts";
 import { hubWriter, webUrl } from "../services/weather/dweet/settings.ts";
 import { type Destination, simulate, toHub, toRelay } from "../services/weather/simulation.ts";

@@ -1,4 +1,6 @@
 // The switch client as a library. The emulator has an entry of its own, in emulator/index.ts.
+
+export { decodeText } from "../files/text.ts";
 export { ApplyError, type EndState } from "./apply/failure.ts";
 export {
   driftSwitch,
@@ -23,7 +25,6 @@ export { type ChangeRecord, parseRecord } from "./plan/record.ts";
 export { intentLines } from "./plan/wanted.ts";
 export { CommandRejected, LoginRefused, SessionLost } from "./ssh/errors.ts";
 export { type Session, withSession } from "./ssh/session.ts";
-export { decodeText } from "./text/decode.ts";
 export type { Check, Status } from "./verify/check.ts";
 export { verifySwitch } from "./verify/live.ts";
 export { type MrouteTable, parseMroute, type Route } from "./verify/mroute.ts";

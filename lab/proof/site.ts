@@ -1,5 +1,5 @@
 import { parse } from "yaml";
-import { readText } from "../../network/text/decode.ts";
+import { readText } from "../../files/text.ts";
 
 /** As much of the stack file as the proof needs. `pulumi up` has accepted the file, edits and all. */
 export interface Site {

@@ -1,4 +1,4 @@
-import { nameOf, readText } from "../text/decode.ts";
+import { nameOf, readText } from "../../files/text.ts";
 import { type MrouteOptions, type MrouteTable, parseMroute } from "./mroute.ts";
 
 /** Reads saved `show ip mroute` output from a file, or from standard input for `-`. */

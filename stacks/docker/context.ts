@@ -4,7 +4,7 @@ import { chmod, constants, copyFile, mkdir, writeFile } from "node:fs/promises";
 import { dirname, extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { readTemplate } from "../template.ts";
+import { readTemplate } from "../../files/templates.ts";
 
 /** A build context: each file's text, or the file of the user's that it is a copy of. */
 export type Context = Readonly<Record<string, string | { readonly copyOf: string }>>;

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { readText } from "../../network/text/decode.ts";
+import { readText } from "../../files/text.ts";
 import { projectPath } from "../file/project.ts";
 import { plainly } from "../plainly.ts";
 import { validate } from "../validate.ts";

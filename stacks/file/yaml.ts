@@ -1,5 +1,5 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
-import { nameOf, readDecoded } from "../../network/text/decode.ts";
+import { nameOf, readDecoded } from "../../files/text.ts";
 import type { Locate, Path } from "./problems.ts";
 
 export interface YamlFile {

@@ -2,8 +2,8 @@ import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, symlinkSync, wr
 import { createRequire } from "node:module";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { $ } from "zx";
+import { readText } from "../../../files/text.ts";
 import { croftRoot, dependency } from "../../../lab/installation.ts";
-import { readText } from "../../../network/text/decode.ts";
 
 // The name "croft" on the npm registry is not ours, so a project never depends on it by version.
 

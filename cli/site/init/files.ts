@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Document, isScalar, stringify, visit } from "yaml";
-import { fillTemplate, readTemplate } from "../../../stacks/template.ts";
+import { fillTemplate, readTemplate } from "../../../files/templates.ts";
 import { stackFileJsonSchema } from "../json-schema.ts";
 
 /** Each file's text, by its path in the project. */

@@ -1,9 +1,9 @@
+import { readAuthorities } from "../../../files/certificates.ts";
 import type { Log } from "../../runtime/log.ts";
 import { parseEndpoint } from "../../runtime/settings.ts";
 import type { DnsSettings } from "../settings.ts";
 import type { Answer } from "../wire/answer.ts";
 import { nameOf, type Question } from "../wire/question.ts";
-import { readAuthorities } from "./authorities.ts";
 import { Dialler } from "./dialler.ts";
 import { HedgeBudget } from "./hedge-budget.ts";
 import { Pool } from "./pool.ts";

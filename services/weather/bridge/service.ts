@@ -1,11 +1,11 @@
 import { createServer } from "node:http";
 import { listen } from "../../runtime/listen.ts";
 import type { Log } from "../../runtime/log.ts";
+import { registryOf, type Series } from "../../runtime/metrics.ts";
 import { answerMonitoring, type Monitored } from "../../runtime/monitoring.ts";
 import type { Running, Service } from "../../runtime/service.ts";
 import { type Endpoint, formatEndpoint, parseEndpoint } from "../../runtime/settings.ts";
 import { createProducer } from "../kafka/producer.ts";
-import { registryOf, type Series } from "../series.ts";
 import { dataFile } from "../store/database.ts";
 import { Bridge, type BridgeStatus, type ThingStatus } from "./bridge.ts";
 import { Marks } from "./marks.ts";

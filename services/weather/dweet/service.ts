@@ -1,10 +1,10 @@
 import { createServer } from "node:http";
 import { listen } from "../../runtime/listen.ts";
 import type { Log } from "../../runtime/log.ts";
+import { registryOf } from "../../runtime/metrics.ts";
 import { answerMonitoring, type Monitored } from "../../runtime/monitoring.ts";
 import type { Running, Service } from "../../runtime/service.ts";
 import { type Endpoint, formatEndpoint, parseEndpoint } from "../../runtime/settings.ts";
-import { registryOf } from "../series.ts";
 import { dataFile } from "../store/database.ts";
 import { History } from "./history.ts";
 import { Hub, type HubStatus } from "./hub.ts";

@@ -1,5 +1,5 @@
 import type { Registry } from "prom-client";
-import { registryOf, type Series } from "../series.ts";
+import { registryOf, type Series } from "../../runtime/metrics.ts";
 import { type Cause, refusalStatus } from "../upload/refusal.ts";
 import type { SinkStatus } from "./courier.ts";
 import type { RelayStatus, StationStatus } from "./status.ts";

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { readText } from "../../../files/text.ts";
 import { switchSchema } from "../../../network/intent/schema.ts";
-import { readText } from "../../../network/text/decode.ts";
 import { judge } from "../../../network/verify/judge.ts";
 import { parseMroute } from "../../../network/verify/mroute.ts";
 import * as show from "../../../network/verify/show.ts";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
-import { decodeText, maxFileBytes, readDecoded, readText } from "../../../network/text/decode.ts";
+import { decodeText, maxFileBytes, readDecoded, readText } from "../../files/text.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "croft-text-"));
 afterAll(() => rmSync(folder, { recursive: true }));
