@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { parseStartup, type SwitchState } from "../network/ios/state.ts";
 import { type Drift, driftOf } from "../network/plan/drift.ts";
 import { outputOf } from "../network/text/transcript.ts";
+import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } from "../site/intent.ts";
 import { addExamples, exitStatus, printJson } from "./conventions.ts";
 import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "./fleet.ts";
-import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } from "./intent.ts";
 import { counted, warningLines } from "./plan-text.ts";
 import { addSavedConfigOption, parseFile, readSavedState, type SavedConfigOptions } from "./saved-config.ts";
 import { formatTable } from "./table.ts";
@@ -55,7 +55,7 @@ function savedState(options: Options, loaded: LoadedIntent): SwitchState | undef
 /** An engine that cannot be reached must not hide what was found on the switches. */
 async function containersOf(stack: string): Promise<{ containers?: Drifted[]; error?: string }> {
   try {
-    const { containerDrift } = await import("./container-drift.ts");
+    const { containerDrift } = await import("../site/drift/containers.ts");
     return { containers: await containerDrift(stack) };
   } catch (cause) {
     const error = `The containers were not checked. ${(cause as Error).message}`;

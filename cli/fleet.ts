@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import pLimit from "p-limit";
 import type { SwitchIntent } from "../network/intent/schema.ts";
+import type { LoadedIntent } from "../site/intent.ts";
 import { exitStatus, wholeNumber } from "./conventions.ts";
-import type { LoadedIntent } from "./intent.ts";
 import { printable } from "./table.ts";
 
 export interface FleetOptions {

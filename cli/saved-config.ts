@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { nameOf, readText } from "../files/text.ts";
 import { parseSavedState, type SwitchState } from "../network/ios/state.ts";
+import type { LoadedIntent } from "../site/intent.ts";
 import { onlySwitch } from "./fleet.ts";
-import type { LoadedIntent } from "./intent.ts";
 
 export interface SavedConfigOptions {
   readonly runningConfig?: string;

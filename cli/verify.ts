@@ -12,6 +12,7 @@ import { type Check, isFailure, tally } from "../network/verify/check.ts";
 import { asksForChecks, judge } from "../network/verify/judge.ts";
 import { inspectSwitch } from "../network/verify/live.ts";
 import { readMroute } from "../network/verify/saved.ts";
+import { addIntentOptions, type IntentOptions, loadIntent } from "../site/intent.ts";
 import { addExamples, printJson, wholeNumber } from "./conventions.ts";
 import {
   addFleetOptions,
@@ -22,7 +23,6 @@ import {
   requireSwitches,
   runFleet,
 } from "./fleet.ts";
-import { addIntentOptions, type IntentOptions, loadIntent } from "./intent.ts";
 import { formatTable } from "./table.ts";
 
 interface Options extends IntentOptions, FleetOptions {

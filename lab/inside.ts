@@ -3,9 +3,9 @@ import { mkdir, rename, writeFile } from "node:fs/promises";
 import { delimiter, dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { quote } from "zx";
+import { croftCommand } from "../site/installation.ts";
 import { dockerEnvironment } from "./docker.ts";
 import { type Lab, labPath } from "./home.ts";
-import { croftCommand } from "./installation.ts";
 import { namespacePath } from "./offline/engine.ts";
 import { type Runner, type RunOptions, run } from "./run.ts";
 

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
+import { croftCommand } from "../site/installation.ts";
 import { type Lab, labPath, openLab, saveLab } from "./home.ts";
 import { inside, installCommands } from "./inside.ts";
-import { croftCommand } from "./installation.ts";
 import { startInternet } from "./internet/internet.ts";
 import { portFor } from "./ports.ts";
 import type { Progress } from "./progress.ts";

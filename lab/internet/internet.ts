@@ -1,8 +1,8 @@
 import { copyFile, mkdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { programPath } from "../../site/installation.ts";
 import { docker, dockerEnvironment } from "../docker.ts";
 import { type Engine, labPath } from "../home.ts";
-import { programPath } from "../installation.ts";
 import { attempt, run } from "../run.ts";
 import { render } from "../template.ts";
 import { labnet, plan } from "./plan.ts";

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import type * as Messages from "@pulumi/pulumi/proto/language_pb.js";
 import { $ } from "zx";
-import { dependency } from "../installation.ts";
+import { dependency } from "../../site/installation.ts";
 import { fromSdk, pluginInfo, servePlugin } from "./plugin.ts";
 
 const { GetRequiredPluginsResponse, RunResponse } = fromSdk("./proto/language_pb.js") as typeof Messages;

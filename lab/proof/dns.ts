@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
+import { programPath } from "../../site/installation.ts";
 import type { Engine, Lab } from "../home.ts";
 import { inside } from "../inside.ts";
-import { programPath } from "../installation.ts";
 import { plan } from "../internet/plan.ts";
 import { resolverQueries } from "../internet/records.ts";
 import { until } from "../run.ts";

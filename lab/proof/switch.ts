@@ -1,7 +1,7 @@
 import { type Check, worst } from "../../network/verify/check.ts";
+import { croftCommand } from "../../site/installation.ts";
 import type { Lab } from "../home.ts";
 import { inside } from "../inside.ts";
-import { croftCommand } from "../installation.ts";
 import type { Finding } from "./finding.ts";
 
 /** The verdict on each VLAN, from `croft verify` with these options for the intent. */

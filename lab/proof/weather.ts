@@ -1,7 +1,7 @@
 import { createHash, randomInt } from "node:crypto";
+import { croftCommand, programPath } from "../../site/installation.ts";
 import type { Engine, Lab } from "../home.ts";
 import { inside } from "../inside.ts";
-import { croftCommand, programPath } from "../installation.ts";
 import { wundergroundUploads } from "../internet/records.ts";
 import { stationName } from "../pulumi/stack-file.ts";
 import { until } from "../run.ts";

@@ -2,9 +2,9 @@ import { existsSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { which } from "zx";
+import { dependency } from "../../site/installation.ts";
 import { cached, cachePath } from "../cache.ts";
 import { labPath } from "../home.ts";
-import { dependency } from "../installation.ts";
 import { hasBuiltPulumi } from "../offline/pulumi-cli.ts";
 import { attempt, run } from "../run.ts";
 

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { cp, mkdir, rm, symlink, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { croftRoot, dependency } from "../../site/installation.ts";
 import { labPath } from "../home.ts";
-import { croftRoot, dependency } from "../installation.ts";
 import { templatePath } from "../template.ts";
 
 /** The folder of the Pulumi project that the lab deploys. A checkout is one; for an installed croft, one is written. */

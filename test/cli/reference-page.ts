@@ -1,4 +1,4 @@
-import { siteJsonSchema } from "../../cli/site/json-schema.ts";
+import { siteJsonSchema } from "../../site/json-schema.ts";
 
 const plurals = { text: "text", integer: "integers", number: "numbers", block: "blocks" };
 const number = (value) => (Math.abs(value) >= 10_000 ? value.toLocaleString("en-US") : String(value));

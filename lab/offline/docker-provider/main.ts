@@ -2,7 +2,7 @@
 // It accepts no secrets, so the engine sends them plain and marks the outputs of the same names secret itself.
 import type * as Messages from "@pulumi/pulumi/proto/provider_pb.js";
 import type Docker from "dockerode";
-import { dependency } from "../../installation.ts";
+import { dependency } from "../../../site/installation.ts";
 import { fromSdk, pluginInfo, servePlugin } from "../plugin.ts";
 import { connect } from "./connection.ts";
 import { container } from "./container.ts";

@@ -1,0 +1,130 @@
+import { type Engine, runningContainers } from "../../stacks/docker/engine.ts";
+import { refuseNamesake } from "../../stacks/docker/ownership.ts";
+import { portsOn } from "../../stacks/docker/ports.ts";
+import { holdsSecrets, missingFiles, plainSecrets } from "../../stacks/file/inputs.ts";
+import { formatPath } from "../../stacks/file/problems.ts";
+import { findProject, readStackFile, type StackFile } from "../../stacks/file/project.ts";
+import type { Site } from "../../stacks/site-schema.ts";
+import { chooseStack } from "../choose-stack.ts";
+import { declaredContainers, engineOf, readableSite, shortName } from "../declared.ts";
+import { isInstalled } from "../init/dependency.ts";
+import { type IntentOptions, loadIntent } from "../intent.ts";
+import { hasPulumi } from "../pulumi.ts";
+import { backendStacks, complaint, pulumi } from "../pulumi-cli.ts";
+import { type Finding, fail, failure, pass, warn } from "./finding.ts";
+import { checkPorts } from "./ports.ts";
+import { checkSwitches } from "./switches.ts";
+import { checkDocker, checkNode, checkPulumi } from "./tools.ts";
+
+const mistakes = (error: unknown): Finding[] =>
+  (error as Error).message.split("\n").map((line) => failure("file", line, "Correct that line."));
+
+function checkFile(file: StackFile, site: Site): Finding[] {
+  const parts = Object.keys(site).map((key) => key.replace("croft:", ""));
+  return [
+    pass("file", `${file.locate([]).replace(/:\d+$/, "")}: ${parts.join(", ") || "no parts"}`),
+    ...missingFiles(site, file.projectFolder).map(({ path, message }) =>
+      failure("file", `${file.locate(path)}: ${formatPath(path)}: ${message}`, "Correct that line."),
+    ),
+    ...plainSecrets(file.config).map((path) =>
+      warn(
+        "secret",
+        `${file.locate(path)}: ${formatPath(path)} is plain text.`,
+        `Run: pulumi config set --secret --path '${formatPath(path)}'`,
+      ),
+    ),
+  ];
+}
+
+/** Whether Pulumi has the stack, and can decrypt its secrets. */
+async function checkState(stack: string, { projectFolder }: StackFile): Promise<Finding> {
+  try {
+    const known = (await backendStacks(projectFolder)).find(({ name }) => shortName(name) === shortName(stack));
+    if (known === undefined)
+      return fail("stack", `Pulumi has no stack "${stack}".`, `Run "pulumi stack init ${stack}".`);
+    const words = ["config", "--show-secrets", `--stack=${stack}`, "--non-interactive"];
+    const { ok, stderr } = await pulumi(projectFolder, words, { timeout: "1m" });
+    if (ok) return pass("stack", `${stack}, with ${known.resourceCount ?? 0} resources`);
+    return fail(
+      "stack",
+      `Its secrets cannot be read: ${complaint(stderr)}.`,
+      "Set PULUMI_CONFIG_PASSPHRASE to its passphrase.",
+    );
+  } catch (error) {
+    const fix = 'Run "pulumi login", or "pulumi login --local" to keep the state on this machine.';
+    return fail("stack", `Pulumi cannot list its stacks: ${(error as Error).message}.`, fix);
+  }
+}
+
+function checkPackages({ projectFolder }: StackFile): Finding[] {
+  return isInstalled(projectFolder)
+    ? []
+    : [fail("packages", "The project has no croft installed.", 'Run "npm install" in it.')];
+}
+
+async function checkName(engine: Engine, project: string, stack: string): Promise<Finding[]> {
+  // An engine that is out of reach has a check of its own.
+  const running = await runningContainers(engine).catch(() => []);
+  try {
+    refuseNamesake(running, project, stack);
+    return [];
+  } catch (error) {
+    return [failure("name", (error as Error).message, "Rename the stack.")];
+  }
+}
+
+async function checkContainers(project: string, stack: string, site: Site): Promise<Finding[]> {
+  const containers = declaredContainers(stack, site);
+  if (containers.length === 0) return [];
+  const engine = await engineOf(site);
+  const memoryMb = containers.reduce((sum, container) => sum + container.memoryMb, 0);
+  const ports = containers.flatMap((container) => container.ports);
+  const findings = await Promise.all([
+    checkDocker(engine, { memoryMb, uplink: site["croft:docker"]?.uplink }),
+    checkName(engine, project, shortName(stack)),
+    checkPorts(engine, shortName(stack), ports),
+  ]);
+  return findings.flat();
+}
+
+async function checkStack(stack: string, only: string | undefined): Promise<Finding[]> {
+  let file: StackFile;
+  let site: Site;
+  try {
+    file = readStackFile(stack);
+    site = await readableSite(stack, file);
+  } catch (error) {
+    return mistakes(error);
+  }
+  const [state, containers] = await Promise.all([
+    hasPulumi() ? checkState(stack, file) : undefined,
+    checkContainers(file.projectName, stack, site),
+  ]);
+  const switches =
+    state?.status !== "pass" && holdsSecrets(file.config["croft:switches"])
+      ? [fail("switches", "Not tried, as their passwords cannot be decrypted.", "Mend Pulumi or the stack, above.")]
+      : await checkSwitches(await loadIntent({ stack, switch: only }, { secrets: true }));
+  return [...checkFile(file, site), ...checkPackages(file), ...(state ? [state] : []), ...containers, ...switches];
+}
+
+/** With no site to go by: the engine, and whether this host could serve DNS. */
+async function checkMachine(): Promise<Finding[]> {
+  const engine = await engineOf({});
+  const dns = portsOn("0.0.0.0", { key: "croft:dns.publish", usual: 53, udp: true });
+  const [docker, ports] = await Promise.all([checkDocker(engine, { memoryMb: 0 }), checkPorts(engine, "", dns)]);
+  return [
+    ...docker,
+    ...ports.map((found): Finding => (found.status === "fail" ? { ...found, status: "warn" } : found)),
+  ];
+}
+
+/** Checks what the named site needs, and no more. It changes nothing. */
+export async function diagnose(options: IntentOptions): Promise<Finding[]> {
+  if (options.file !== undefined) {
+    const loaded = await loadIntent(options, { secrets: true }).catch(mistakes);
+    return Array.isArray(loaded) ? loaded : [pass("file", options.file), ...(await checkSwitches(loaded))];
+  }
+  const stack = options.stack ?? (findProject() === undefined ? undefined : await chooseStack());
+  const rest = stack === undefined ? checkMachine() : checkStack(stack, options.switch);
+  return (await Promise.all([checkNode(), checkPulumi(), rest])).flat();
+}

@@ -1,0 +1,97 @@
+import { expect, test } from "vitest";
+import { stringify } from "yaml";
+import { statusScreen } from "../../cli/status-screen.ts";
+import { bootstrapOf } from "../../site/status/containers.ts";
+import { hasFault } from "../../site/status/site.ts";
+import { emulatedSwitch, workplace } from "./site-fixtures.ts";
+
+const now = Date.parse("2026-01-04T12:00:00Z");
+const container = {
+  name: "croft-home-tor",
+  state: "healthy",
+  startedAt: "2026-01-04T09:00:00Z",
+  restarts: 0,
+  problem: null,
+};
+const station = (name, silentSeconds) => ({
+  name,
+  silentSeconds,
+  values: { tempf: 43.3 },
+  metric: { temperatureC: 6.28 },
+});
+const site = (parts): any => ({
+  containers: [container],
+  dns: null,
+  relay: null,
+  bridge: null,
+  switches: [],
+  ...parts,
+});
+
+test("shows Tor's bootstrap, the DNS figures, the stations and the backlogs", () => {
+  const phase = '250-status/bootstrap-phase=NOTICE BOOTSTRAP PROGRESS=45 TAG=requesting SUMMARY="Asking for relays"';
+  const screen = statusScreen(
+    site({
+      containers: [{ ...container, bootstrap: bootstrapOf(phase) }],
+      dns: {
+        ...{
+          queries: 12_400,
+          hitRate: 0.934,
+          latencyMs: { p50: 310.4, p95: null },
+          cacheEntries: 9,
+          tor: { circuits: 4 },
+        },
+        upstreams: [{ name: "quad9", problem: null }],
+      },
+      relay: {
+        stations: [station("roof", 16)],
+        sinks: [{ name: "kafka", backlog: 1200, delivered: 3, problem: "down" }],
+      },
+    }),
+    now,
+  );
+  expect(screen).toMatch(/croft-home-tor +healthy +3 h +0 +bootstrapped 45% \(Asking for relays\)/);
+  expect(screen).toMatch(/12,400 +93% +310 ms +- +9 +1 of 1 up, on 4 Tor circuits/);
+  expect(screen).toMatch(/roof +16 s ago +6.3 °C \/ 43.3 °F +-/);
+  expect(screen).toMatch(/relay → kafka +1,200 +3 +down/);
+});
+
+test("keeps to one screen, with the stations that are silent longest and none of their control codes", () => {
+  const stations = [...Array.from({ length: 500 }, (_, at) => station(`pws_${at}`, 1)), station("\x1b[2Jshed", 9000)];
+  const screen = statusScreen(site({ relay: { stations, sinks: [] } }), now);
+  expect(screen.split("\n").length).toBeLessThan(24);
+  expect(screen).toMatch(/\nshed +2 h ago.*491 more/s);
+});
+
+test.each([
+  [false, { switches: [{ checks: [{ status: "idle" }] }], relay: { sinks: [{ backlog: 9, problem: null }] } }],
+  [false, { containers: [{ ...container, state: "finished" }] }],
+  [true, { containers: [{ ...container, state: "missing" }] }],
+  [true, { containers: [{ ...container, problem: "No upstream answers." }] }],
+  [true, { relay: { sinks: [{ problem: "Kafka is down." }] } }],
+])("finds a fault: %s, case %#", (fault, parts) => {
+  expect(hasFault(site(parts))).toBe(fault);
+});
+
+test("gives a switch's verdict even when the engine is out of reach", async () => {
+  const { login } = await emulatedSwitch();
+  const core = { ...login, upnp: { servers: [{ interface: "po1" }], clients: [2] } };
+  const stack = (parts) => stringify({ config: { "croft:switches": { core }, ...parts } });
+  const { run } = workplace({
+    "Pulumi.yaml": "name: p\n",
+    "Pulumi.a.yaml": stack({}),
+    "Pulumi.b.yaml": stack({ "croft:tor": {} }),
+  });
+  const [alone, withTor, unnamed] = await Promise.all([
+    run("status", "-s", "a"),
+    run("status", "-s", "b", "--json"),
+    run("status"),
+  ]);
+  expect([alone.exitCode, alone.stdout]).toEqual([2, expect.stringMatching(/core +fail +0 pass, 2 fail/)]);
+  expect(withTor.exitCode).toBe(1);
+  expect(JSON.parse(withTor.stdout)).toMatchObject({
+    errors: [expect.stringContaining("Cannot reach the Docker engine")],
+    switches: [{ name: "core", checks: [{ status: "fail" }, { status: "fail" }] }],
+  });
+  expect(unnamed.stderr).toContain("The stacks are: a, b.");
+});
