@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
-import { type Commands, commands } from "./commands.ts";
+import { type Commands, commands } from "./command-table.ts";
 import { addExamples, exitStatus } from "./conventions.ts";
 
 /** Lists every command, and defines in full the one that `words` name. */

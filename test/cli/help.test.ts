@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { expect, test } from "vitest";
-import { commands } from "../../cli/commands.ts";
+import { commands } from "../../cli/command-table.ts";
 import { croft } from "../support/croft.ts";
 
 const entries = Object.entries<any>(commands);

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { chooseStack } from "../site/choose-stack.ts";
-import { couldNotLook, hasFault, siteStatus } from "../site/status/site.ts";
-import { addExamples, exitStatus, printJson } from "./conventions.ts";
-import { statusScreen } from "./status-screen.ts";
+import { chooseStack } from "../../site/choose-stack.ts";
+import { couldNotLook, hasFault, siteStatus } from "../../site/status/site.ts";
+import { addExamples, exitStatus, printJson } from "../conventions.ts";
+import { statusScreen } from "../status-screen.ts";
 
 export function define(command: Command): void {
   command

@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
-import { enrich } from "../services/zip/enrich.ts";
-import { tableName } from "../services/zip/settings.ts";
-import type { Table } from "../services/zip/table.ts";
-import { readTable } from "../services/zip/table-file.ts";
-import { addExamples } from "./conventions.ts";
+import { enrich } from "../../services/zip/enrich.ts";
+import { tableName } from "../../services/zip/settings.ts";
+import type { Table } from "../../services/zip/table.ts";
+import { readTable } from "../../services/zip/table-file.ts";
+import { addExamples } from "../conventions.ts";
 
 /** `NAME=FILE`, or a file whose own name will do. */
 function nameAndFile(text: string): [name: string, file: string] {

@@ -1,10 +1,10 @@
 import { isIPv4 } from "node:net";
 import { type Command, InvalidArgumentError } from "commander";
-import { chooseOrigins } from "../network/probe/origins.ts";
-import { type Device, mostDevices, type SearchOptions, searchSsdp } from "../network/probe/search.ts";
-import { bySubnet, type Subnet } from "../network/probe/subnets.ts";
-import { addExamples, exitStatus, printJson, wholeNumber } from "./conventions.ts";
-import { formatTable } from "./table.ts";
+import { chooseOrigins } from "../../network/probe/origins.ts";
+import { type Device, mostDevices, type SearchOptions, searchSsdp } from "../../network/probe/search.ts";
+import { bySubnet, type Subnet } from "../../network/probe/subnets.ts";
+import { addExamples, exitStatus, printJson, wholeNumber } from "../conventions.ts";
+import { formatTable } from "../table.ts";
 
 interface Options extends Omit<SearchOptions, "waitSeconds"> {
   readonly interface?: string[];

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { schemaFile, writeFiles } from "../site/init/files.ts";
-import { type InitOptions, initProject } from "../site/init/project.ts";
-import { addExamples, wholeNumber } from "./conventions.ts";
+import { schemaFile, writeFiles } from "../../site/init/files.ts";
+import { type InitOptions, initProject } from "../../site/init/project.ts";
+import { addExamples, wholeNumber } from "../conventions.ts";
 
 function matching(form: RegExp, advice: string): (text: string) => string {
   return (text) => {

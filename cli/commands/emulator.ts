@@ -1,6 +1,6 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { readText } from "../files/text.ts";
+import { readText } from "../../files/text.ts";
 import {
   type EmulatorOptions,
   type Faults,
@@ -13,10 +13,10 @@ import {
   quirks,
   type Sender,
   startEmulator,
-} from "../network/emulator/index.ts";
-import { ssdpGroup } from "../network/intent/schema.ts";
-import { configurationIn } from "../network/text/configuration.ts";
-import { addExamples, wholeNumber } from "./conventions.ts";
+} from "../../network/emulator/index.ts";
+import { ssdpGroup } from "../../network/intent/schema.ts";
+import { configurationIn } from "../../network/text/configuration.ts";
+import { addExamples, wholeNumber } from "../conventions.ts";
 
 interface Flags extends Faults {
   readonly port: number;

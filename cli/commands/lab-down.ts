@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { cachePath } from "../lab/cache.ts";
-import { changeLab } from "../lab/change.ts";
-import { labDown } from "../lab/down.ts";
-import { addExamples } from "./conventions.ts";
+import { cachePath } from "../../lab/cache.ts";
+import { changeLab } from "../../lab/change.ts";
+import { labDown } from "../../lab/down.ts";
+import { addExamples } from "../conventions.ts";
 
 export function define(command: Command): void {
   command.action(async () => {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { dweetService } from "../services/weather/dweet/service.ts";
-import { addExamples } from "./conventions.ts";
-import { defineService } from "./serve.ts";
+import { dweetService } from "../../services/weather/dweet/service.ts";
+import { addExamples } from "../conventions.ts";
+import { defineService } from "../serve.ts";
 
 export function define(command: Command): void {
   defineService(command, dweetService);

@@ -1,16 +1,16 @@
 import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { Command } from "commander";
-import { parseSavedState } from "../network/ios/state.ts";
-import { readableSite } from "../site/declared.ts";
-import { addIntentOptions, type IntentOptions, loadIntent } from "../site/intent.ts";
-import { type Rehearsal, rehearse } from "../site/rehearsal.ts";
-import { projectPath, readStackFile } from "../stacks/file/project.ts";
-import { addExamples, printJson } from "./conventions.ts";
-import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "./fleet.ts";
-import { counted } from "./plan-text.ts";
-import { parseFile } from "./saved-config.ts";
-import { printable } from "./table.ts";
+import { parseSavedState } from "../../network/ios/state.ts";
+import { readableSite } from "../../site/declared.ts";
+import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
+import { type Rehearsal, rehearse } from "../../site/rehearsal.ts";
+import { projectPath, readStackFile } from "../../stacks/file/project.ts";
+import { addExamples, printJson } from "../conventions.ts";
+import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "../fleet.ts";
+import { counted } from "../plan-text.ts";
+import { parseFile } from "../saved-config.ts";
+import { printable } from "../table.ts";
 
 interface Options extends IntentOptions, FleetOptions {
   readonly configs?: string;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { readMroute } from "../network/verify/saved.ts";
-import { addExamples, printJson } from "./conventions.ts";
+import { readMroute } from "../../network/verify/saved.ts";
+import { addExamples, printJson } from "../conventions.ts";
 
 export function define(command: Command): void {
   command

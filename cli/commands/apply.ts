@@ -1,13 +1,13 @@
 import { createInterface } from "node:readline/promises";
 import type { Command } from "commander";
-import { ApplyError } from "../network/apply/failure.ts";
-import { planSwitch } from "../network/apply/inspect.ts";
-import type { SaveOutcome } from "../network/apply/save.ts";
-import { type Applied, applySwitch } from "../network/apply/transaction.ts";
-import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } from "../site/intent.ts";
-import { addExamples, exitStatus, printJson } from "./conventions.ts";
-import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFleet, succeeded } from "./fleet.ts";
-import { counted, formatPlan, indented, warningLines } from "./plan-text.ts";
+import { ApplyError } from "../../network/apply/failure.ts";
+import { planSwitch } from "../../network/apply/inspect.ts";
+import type { SaveOutcome } from "../../network/apply/save.ts";
+import { type Applied, applySwitch } from "../../network/apply/transaction.ts";
+import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } from "../../site/intent.ts";
+import { addExamples, exitStatus, printJson } from "../conventions.ts";
+import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFleet, succeeded } from "../fleet.ts";
+import { counted, formatPlan, indented, warningLines } from "../plan-text.ts";
 
 interface Options extends IntentOptions, FleetOptions {
   readonly yes?: boolean;

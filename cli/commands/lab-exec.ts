@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { execInLab } from "../lab/exec.ts";
-import { addExamples } from "./conventions.ts";
+import { execInLab } from "../../lab/exec.ts";
+import { addExamples } from "../conventions.ts";
 
 export function define(command: Command): void {
   command

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { planFor } from "../network/plan/plan.ts";
-import { addIntentOptions, type IntentOptions, loadIntent } from "../site/intent.ts";
-import { addExamples, printJson } from "./conventions.ts";
-import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFleet, succeeded } from "./fleet.ts";
-import { formatPlan } from "./plan-text.ts";
-import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "./saved-config.ts";
+import { planFor } from "../../network/plan/plan.ts";
+import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
+import { addExamples, printJson } from "../conventions.ts";
+import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFleet, succeeded } from "../fleet.ts";
+import { formatPlan } from "../plan-text.ts";
+import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
 
 export function define(command: Command): void {
   addFleetOptions(addSavedConfigOption(addIntentOptions(command)));
@@ -13,7 +13,7 @@ export function define(command: Command): void {
     const loaded = requireSwitches(await loadIntent(options, { secrets: options.runningConfig === undefined }));
     const saved = readSavedState(options, loaded);
     const outcomes = await runFleet(loaded, options, async (intent) =>
-      saved ? planFor(intent, saved) : (await import("../network/apply/inspect.ts")).planSwitch(intent),
+      saved ? planFor(intent, saved) : (await import("../../network/apply/inspect.ts")).planSwitch(intent),
     );
     if (options.json)
       printJson(fleetJson(outcomes, ({ commands, rollback, warnings }) => ({ commands, rollback, warnings })));

@@ -1,12 +1,12 @@
 import { relative } from "node:path";
 import type { Command } from "commander";
 import { quote } from "zx";
-import { changeLab } from "../lab/change.ts";
-import { duration } from "../lab/progress.ts";
-import type { Tools } from "../lab/tools.ts";
-import { labUp, type SwitchLab, switchUp, type WholeLab } from "../lab/up.ts";
-import { addExamples, exitStatus, printJson } from "./conventions.ts";
-import { formatTable } from "./table.ts";
+import { changeLab } from "../../lab/change.ts";
+import { duration } from "../../lab/progress.ts";
+import type { Tools } from "../../lab/tools.ts";
+import { labUp, type SwitchLab, switchUp, type WholeLab } from "../../lab/up.ts";
+import { addExamples, exitStatus, printJson } from "../conventions.ts";
+import { formatTable } from "../table.ts";
 
 type Suggestion = readonly [command: string, purpose: string];
 

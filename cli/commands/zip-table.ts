@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
-import { readCrosswalk } from "../services/zip/crosswalk.ts";
-import { type Method, methods } from "../services/zip/settings.ts";
-import { readSeries } from "../services/zip/sources.ts";
-import { buildTable, describeFilled } from "../services/zip/table.ts";
-import { formatTable } from "../services/zip/table-file.ts";
-import { addExamples } from "./conventions.ts";
+import { readCrosswalk } from "../../services/zip/crosswalk.ts";
+import { type Method, methods } from "../../services/zip/settings.ts";
+import { readSeries } from "../../services/zip/sources.ts";
+import { buildTable, describeFilled } from "../../services/zip/table.ts";
+import { formatTable } from "../../services/zip/table-file.ts";
+import { addExamples } from "../conventions.ts";
 
 interface Options {
   readonly crosswalk: string;

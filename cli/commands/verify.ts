@@ -1,19 +1,19 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { nameOf } from "../files/text.ts";
-import type { SwitchIntent } from "../network/intent/schema.ts";
-import { htmlReport } from "../network/report/html.ts";
-import { junitReport } from "../network/report/junit.ts";
-import { checksOf, describeTally, type Report, type Verified } from "../network/report/outcome.ts";
-import { heading, rowsOf } from "../network/report/rows.ts";
-import { withSession } from "../network/ssh/session.ts";
-import { type Check, isFailure, tally } from "../network/verify/check.ts";
-import { asksForChecks, judge } from "../network/verify/judge.ts";
-import { inspectSwitch } from "../network/verify/live.ts";
-import { readMroute } from "../network/verify/saved.ts";
-import { addIntentOptions, type IntentOptions, loadIntent } from "../site/intent.ts";
-import { addExamples, printJson, wholeNumber } from "./conventions.ts";
+import { nameOf } from "../../files/text.ts";
+import type { SwitchIntent } from "../../network/intent/schema.ts";
+import { htmlReport } from "../../network/report/html.ts";
+import { junitReport } from "../../network/report/junit.ts";
+import { checksOf, describeTally, type Report, type Verified } from "../../network/report/outcome.ts";
+import { heading, rowsOf } from "../../network/report/rows.ts";
+import { withSession } from "../../network/ssh/session.ts";
+import { type Check, isFailure, tally } from "../../network/verify/check.ts";
+import { asksForChecks, judge } from "../../network/verify/judge.ts";
+import { inspectSwitch } from "../../network/verify/live.ts";
+import { readMroute } from "../../network/verify/saved.ts";
+import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
+import { addExamples, printJson, wholeNumber } from "../conventions.ts";
 import {
   addFleetOptions,
   type FleetOptions,
@@ -22,8 +22,8 @@ import {
   onlySwitch,
   requireSwitches,
   runFleet,
-} from "./fleet.ts";
-import { formatTable } from "./table.ts";
+} from "../fleet.ts";
+import { formatTable } from "../table.ts";
 
 interface Options extends IntentOptions, FleetOptions {
   readonly mroute?: string;

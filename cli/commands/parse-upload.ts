@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
-import { nameOf as nameOfFile, readText } from "../files/text.ts";
-import type { WindUnit } from "../services/weather/reading/fields.ts";
-import { readSavedUpload } from "../services/weather/upload/saved.ts";
-import { addExamples, printJson } from "./conventions.ts";
+import { nameOf as nameOfFile, readText } from "../../files/text.ts";
+import type { WindUnit } from "../../services/weather/reading/fields.ts";
+import { readSavedUpload } from "../../services/weather/upload/saved.ts";
+import { addExamples, printJson } from "../conventions.ts";
 
 function instant(text: string): number {
   const iso = text.replace(" ", "T");

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { parseStartup, type SwitchState } from "../network/ios/state.ts";
-import { type Drift, driftOf } from "../network/plan/drift.ts";
-import { outputOf } from "../network/text/transcript.ts";
-import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } from "../site/intent.ts";
-import { addExamples, exitStatus, printJson } from "./conventions.ts";
-import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "./fleet.ts";
-import { counted, warningLines } from "./plan-text.ts";
-import { addSavedConfigOption, parseFile, readSavedState, type SavedConfigOptions } from "./saved-config.ts";
-import { formatTable } from "./table.ts";
+import { parseStartup, type SwitchState } from "../../network/ios/state.ts";
+import { type Drift, driftOf } from "../../network/plan/drift.ts";
+import { outputOf } from "../../network/text/transcript.ts";
+import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } from "../../site/intent.ts";
+import { addExamples, exitStatus, printJson } from "../conventions.ts";
+import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "../fleet.ts";
+import { counted, warningLines } from "../plan-text.ts";
+import { addSavedConfigOption, parseFile, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
+import { formatTable } from "../table.ts";
 
 interface Options extends IntentOptions, SavedConfigOptions, FleetOptions {
   readonly startupConfig?: string;
@@ -30,7 +30,7 @@ export function define(command: Command): void {
     const outcomes = await runFleet(loaded, options, async (intent) => {
       const { drift, unsaved, warnings } = saved
         ? driftOf(intent, saved)
-        : await (await import("../network/apply/inspect.ts")).driftSwitch(intent);
+        : await (await import("../../network/apply/inspect.ts")).driftSwitch(intent);
       return { drift: [...drift, ...unsaved], warnings };
     });
     const { stack } = options;
@@ -55,7 +55,7 @@ function savedState(options: Options, loaded: LoadedIntent): SwitchState | undef
 /** An engine that cannot be reached must not hide what was found on the switches. */
 async function containersOf(stack: string): Promise<{ containers?: Drifted[]; error?: string }> {
   try {
-    const { containerDrift } = await import("../site/drift/containers.ts");
+    const { containerDrift } = await import("../../site/drift/containers.ts");
     return { containers: await containerDrift(stack) };
   } catch (cause) {
     const error = `The containers were not checked. ${(cause as Error).message}`;

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { relayService } from "../services/weather/relay/service.ts";
-import { addExamples } from "./conventions.ts";
-import { defineService } from "./serve.ts";
+import { relayService } from "../../services/weather/relay/service.ts";
+import { addExamples } from "../conventions.ts";
+import { defineService } from "../serve.ts";
 
 export function define(command: Command): void {
   defineService(command, relayService);

@@ -2,14 +2,14 @@ import { once, setMaxListeners } from "node:events";
 import { type Command, Option } from "commander";
 import { LRUCache } from "lru-cache";
 import type { z } from "zod";
-import { createLog } from "../services/runtime/log.ts";
-import { readSettings } from "../services/runtime/sources.ts";
-import { hubReader } from "../services/weather/dweet/settings.ts";
-import { kafkaSettings } from "../services/weather/kafka/settings.ts";
-import type { Reading } from "../services/weather/reading/schema.ts";
-import { type Tailing, tailHub, tailKafka } from "../services/weather/tail.ts";
-import { addExamples, exitStatus, wholeNumber } from "./conventions.ts";
-import { printable } from "./table.ts";
+import { createLog } from "../../services/runtime/log.ts";
+import { readSettings } from "../../services/runtime/sources.ts";
+import { hubReader } from "../../services/weather/dweet/settings.ts";
+import { kafkaSettings } from "../../services/weather/kafka/settings.ts";
+import type { Reading } from "../../services/weather/reading/schema.ts";
+import { type Tailing, tailHub, tailKafka } from "../../services/weather/tail.ts";
+import { addExamples, exitStatus, wholeNumber } from "../conventions.ts";
+import { printable } from "../table.ts";
 
 interface Options {
   readonly brokers: string;

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { nameOf, readText } from "../files/text.ts";
-import { readSettings } from "../services/runtime/sources.ts";
-import { hubWriter, webUrl } from "../services/weather/dweet/settings.ts";
-import { type Destination, simulate, toHub, toRelay } from "../services/weather/simulation.ts";
-import { generatedWeather, readBase, type Values } from "../services/weather/simulator.ts";
-import { addExamples, exitStatus, wholeNumber } from "./conventions.ts";
-import { printable } from "./table.ts";
+import { nameOf, readText } from "../../files/text.ts";
+import { readSettings } from "../../services/runtime/sources.ts";
+import { hubWriter, webUrl } from "../../services/weather/dweet/settings.ts";
+import { type Destination, simulate, toHub, toRelay } from "../../services/weather/simulation.ts";
+import { generatedWeather, readBase, type Values } from "../../services/weather/simulator.ts";
+import { addExamples, exitStatus, wholeNumber } from "../conventions.ts";
+import { printable } from "../table.ts";
 
 interface Options {
   readonly relay: string;
