@@ -1,11 +1,11 @@
-import { usualPorts } from "../stacks/address.ts";
+import { usualPorts } from "../stacks/docker/address.ts";
 import { defaultHost, type Engine } from "../stacks/docker/engine.ts";
 import { type Port, portsOn } from "../stacks/docker/ports.ts";
 import { holdsSecrets, withoutSecrets } from "../stacks/file/inputs.ts";
 import { conform, examine } from "../stacks/file/problems.ts";
 import { croftKeys, type StackFile } from "../stacks/file/project.ts";
-import { brokerAddresses, brokerParts, lanPort } from "../stacks/kafka/cluster.ts";
-import { type Site, siteSchema } from "../stacks/site-schema.ts";
+import { type Site, siteSchema } from "../stacks/file/schema.ts";
+import { brokerAddresses, brokerParts, lanPort } from "../stacks/parts/kafka/cluster.ts";
 import { askPulumi } from "./pulumi.ts";
 
 export const containerParts = ["tor", "dns", "kafka", "relay", "dweet", "bridge", "zip"] as const;

@@ -58,7 +58,7 @@ function fromFile(file: string): Source {
 async function fromStack(stack: string, secrets: boolean): Promise<Source> {
   const key = "croft:switches";
   const { config, locate, projectFolder } = readStackFile(stack);
-  const { siteSchema } = await import("../stacks/site-schema.ts");
+  const { siteSchema } = await import("../stacks/file/schema.ts");
   // Every other key is only looked at by name, so that a misspelt `croft:switch` is not taken for "no switches".
   const names = Object.fromEntries(Object.keys(siteSchema.shape).map((name) => [name, z.unknown().optional()]));
   const schema = z.strictObject({ ...names, [key]: switchesSchema.default({}) });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { siteSchema } from "../stacks/site-schema.ts";
+import { siteSchema } from "../stacks/file/schema.ts";
 
 export type JsonSchema = z.core.JSONSchema.JSONSchema;
 

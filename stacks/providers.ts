@@ -1,10 +1,10 @@
-import type { ResourceType } from "./dynamic.ts";
+import type { ResourceType } from "./pulumi/dynamic.ts";
 
 type Provider = Readonly<Record<string, (...args: never[]) => Promise<unknown>>>;
 
 const providers: Readonly<Record<ResourceType, () => Promise<{ provider: Provider }>>> = {
   Switch: () => import("./switch/provider.ts"),
-  KafkaTopic: () => import("./kafka/topic-provider.ts"),
+  KafkaTopic: () => import("./parts/kafka/topic-provider.ts"),
 };
 
 /** Called by the code that `dynamic.ts` leaves in the state. Its name and its arguments can never change. */

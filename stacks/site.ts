@@ -1,16 +1,16 @@
 import * as pulumi from "@pulumi/pulumi";
-import { Bridge } from "./bridge.ts";
-import { readSite } from "./config.ts";
-import { Dns } from "./dns.ts";
 import { DockerHost } from "./docker/host.ts";
-import { DweetHub } from "./dweet.ts";
-import { Kafka } from "./kafka/kafka.ts";
-import { plainly } from "./plainly.ts";
-import { Relay } from "./relay.ts";
-import type { Site } from "./site-schema.ts";
+import { readSite } from "./file/config.ts";
+import type { Site } from "./file/schema.ts";
+import { Bridge } from "./parts/bridge/bridge.ts";
+import { Dns } from "./parts/dns/dns.ts";
+import { DweetHub } from "./parts/dweet/dweet.ts";
+import { Kafka } from "./parts/kafka/kafka.ts";
+import { Relay } from "./parts/relay/relay.ts";
+import { Tor } from "./parts/tor/tor.ts";
+import { ZipJob } from "./parts/zip/zip.ts";
+import { plainly } from "./pulumi/plainly.ts";
 import { Switch } from "./switch/switch.ts";
-import { Tor } from "./tor/tor.ts";
-import { ZipJob } from "./zip.ts";
 
 async function runContainers(config: Site): Promise<void> {
   const host = new DockerHost("docker", config["croft:docker"]);

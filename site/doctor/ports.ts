@@ -1,7 +1,7 @@
 import { networkInterfaces } from "node:os";
 import { $ } from "zx";
 import { type Endpoint, formatEndpoint } from "../../services/runtime/settings.ts";
-import { clash, isWildcard } from "../../stacks/address.ts";
+import { clash, isWildcard } from "../../stacks/docker/address.ts";
 import { type Engine, type Inspection, runningContainers } from "../../stacks/docker/engine.ts";
 import { stackLabel } from "../../stacks/docker/ownership.ts";
 import { holderOf, type Port, portConflict } from "../../stacks/docker/ports.ts";

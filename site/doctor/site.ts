@@ -4,7 +4,7 @@ import { portsOn } from "../../stacks/docker/ports.ts";
 import { holdsSecrets, missingFiles, plainSecrets } from "../../stacks/file/inputs.ts";
 import { formatPath } from "../../stacks/file/problems.ts";
 import { findProject, readStackFile, type StackFile } from "../../stacks/file/project.ts";
-import type { Site } from "../../stacks/site-schema.ts";
+import type { Site } from "../../stacks/file/schema.ts";
 import { chooseStack } from "../choose-stack.ts";
 import { declaredContainers, engineOf, readableSite, shortName } from "../declared.ts";
 import { isInstalled } from "../init/dependency.ts";

@@ -1,7 +1,7 @@
 import { formatEndpoint } from "../../services/runtime/settings.ts";
-import { bridgeSchema, dnsSchema, dweetSchema, relaySchema } from "../../stacks/schema.ts";
-import type { Site } from "../../stacks/site-schema.ts";
-import { torrc } from "../../stacks/tor/torrc.ts";
+import type { Site } from "../../stacks/file/schema.ts";
+import { bridgeSchema, dnsSchema, dweetSchema, relaySchema } from "../../stacks/parts/schema.ts";
+import { torrc } from "../../stacks/parts/tor/torrc.ts";
 import type { Declared, Part } from "../declared.ts";
 import type { ContainerInputs } from "./deployment.ts";
 import { type Difference, differences, type Facts, secretDifferences } from "./difference.ts";

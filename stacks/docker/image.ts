@@ -1,6 +1,6 @@
 import * as docker from "@pulumi/docker";
 import * as pulumi from "@pulumi/pulumi";
-import { plainly } from "../plainly.ts";
+import { plainly } from "../pulumi/plainly.ts";
 import { type Context, digestOf, layOut } from "./context.ts";
 import type { DockerHost } from "./host.ts";
 

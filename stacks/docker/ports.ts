@@ -2,7 +2,7 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { createServer, isIPv6 } from "node:net";
 import { type Endpoint, formatEndpoint } from "../../services/runtime/settings.ts";
-import { clash, withPort } from "../address.ts";
+import { clash, withPort } from "./address.ts";
 import type { Engine, Inspection } from "./engine.ts";
 import { stackLabel } from "./ownership.ts";
 

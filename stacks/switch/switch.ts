@@ -1,8 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import { type SwitchInput, switchSchema } from "../../network/intent/schema.ts";
 import { intentLines } from "../../network/plan/wanted.ts";
-import { CroftResource } from "../dynamic.ts";
-import { type Inputs, validate } from "../validate.ts";
+import { type Inputs, validate } from "../pulumi/arguments.ts";
+import { CroftResource } from "../pulumi/dynamic.ts";
 import { type Stored, splitIntent } from "./state.ts";
 
 export type SwitchArgs = Inputs<SwitchInput>;

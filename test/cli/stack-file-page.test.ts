@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { withoutSecrets } from "../../stacks/file/inputs.ts";
-import { siteSchema } from "../../stacks/site-schema.ts";
+import { siteSchema } from "../../stacks/file/schema.ts";
 import { checkout } from "../support/croft.ts";
 import { referenceTables } from "./reference-page.ts";
 

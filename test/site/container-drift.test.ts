@@ -3,7 +3,7 @@ import { declaredContainers } from "../../site/declared.ts";
 import { compareContainer, compareNetwork } from "../../site/drift/compare.ts";
 import { readDeployment } from "../../site/drift/deployment.ts";
 import { pendingEdits } from "../../site/drift/pending.ts";
-import { siteSchema } from "../../stacks/site-schema.ts";
+import { siteSchema } from "../../stacks/file/schema.ts";
 
 const relay = { publish: "10.0.0.2", stations: { roof: { password: "hunter2" } } };
 const settings = { ...siteSchema.parse({ "croft:relay": relay })["croft:relay"], listen: "0.0.0.0:9080" };

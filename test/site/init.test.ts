@@ -10,7 +10,7 @@ import { ignoreFile, projectFiles } from "../../site/init/files.ts";
 import { containerConfig } from "../../site/init/parts.ts";
 import { firstSwitch, parseTarget } from "../../site/init/switch.ts";
 import { snapshotOf } from "../../site/snapshot.ts";
-import { siteSchema } from "../../stacks/site-schema.ts";
+import { siteSchema } from "../../stacks/file/schema.ts";
 import { checkout } from "../support/croft.ts";
 import { emulatedSwitch, password, recipe, workplace } from "./site-fixtures.ts";
 

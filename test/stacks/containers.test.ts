@@ -6,9 +6,9 @@ import { digestOf, serviceContext } from "../../stacks/docker/context.ts";
 import { refuseNamesake } from "../../stacks/docker/ownership.ts";
 import { portConflict, portsOn } from "../../stacks/docker/ports.ts";
 import { judge } from "../../stacks/docker/readiness.ts";
-import { brokerAddresses, brokerParts, serverProperties } from "../../stacks/kafka/cluster.ts";
-import { parseDescription } from "../../stacks/kafka/topic-provider.ts";
-import { hashControlPassword, torrc } from "../../stacks/tor/torrc.ts";
+import { brokerAddresses, brokerParts, serverProperties } from "../../stacks/parts/kafka/cluster.ts";
+import { parseDescription } from "../../stacks/parts/kafka/topic-provider.ts";
+import { hashControlPassword, torrc } from "../../stacks/parts/tor/torrc.ts";
 
 describe("torrc", () => {
   test("hashes a control password as tor does", () => {

@@ -7,8 +7,8 @@ import { stringify } from "yaml";
 import { missingFiles, plainSecrets, withoutSecrets } from "../../stacks/file/inputs.ts";
 import { conform } from "../../stacks/file/problems.ts";
 import { croftKeys } from "../../stacks/file/project.ts";
+import { siteSchema } from "../../stacks/file/schema.ts";
 import { parseYaml, readYaml } from "../../stacks/file/yaml.ts";
-import { siteSchema } from "../../stacks/site-schema.ts";
 
 function read(text) {
   const { data, locate } = parseYaml(text, "site.yaml");

@@ -1,14 +1,14 @@
 import { basename } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import type { ZipSettings } from "../services/zip/settings.ts";
-import { type Ready, runContainer } from "./docker/container.ts";
-import { serviceContext } from "./docker/context.ts";
-import { DockerHost, type OnHost } from "./docker/host.ts";
-import { buildImage } from "./docker/image.ts";
-import { projectPath } from "./file/project.ts";
-import { zipSchema } from "./schema.ts";
-import { validate } from "./validate.ts";
+import type { ZipSettings } from "../../../services/zip/settings.ts";
+import { type Ready, runContainer } from "../../docker/container.ts";
+import { serviceContext } from "../../docker/context.ts";
+import { DockerHost, type OnHost } from "../../docker/host.ts";
+import { buildImage } from "../../docker/image.ts";
+import { projectPath } from "../../file/project.ts";
+import { validate } from "../../pulumi/arguments.ts";
+import { zipSchema } from "../schema.ts";
 
 export type ZipJobArgs = z.input<typeof zipSchema> & OnHost;
 

@@ -1,14 +1,14 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { dnsSettings } from "../services/dns/settings.ts";
-import { usualPorts } from "./address.ts";
-import type { Ready } from "./docker/container.ts";
-import { DockerHost, type OnHost } from "./docker/host.ts";
-import { portsOn } from "./docker/ports.ts";
-import { runService } from "./docker/service.ts";
-import { dnsSchema } from "./schema.ts";
-import type { Tor } from "./tor/tor.ts";
-import { splitArgs, type WithInputs } from "./validate.ts";
+import { dnsSettings } from "../../../services/dns/settings.ts";
+import { usualPorts } from "../../docker/address.ts";
+import type { Ready } from "../../docker/container.ts";
+import { DockerHost, type OnHost } from "../../docker/host.ts";
+import { portsOn } from "../../docker/ports.ts";
+import { runService } from "../../docker/service.ts";
+import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
+import { dnsSchema } from "../schema.ts";
+import type { Tor } from "../tor/tor.ts";
 
 const ownKeys = ["publish", "monitor", "memoryMb"] as const;
 

@@ -1,12 +1,12 @@
 import { randomBytes } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { type Ready, runContainer } from "../docker/container.ts";
-import { templateContext } from "../docker/context.ts";
-import { DockerHost, type OnHost } from "../docker/host.ts";
-import { buildImage } from "../docker/image.ts";
+import { type Ready, runContainer } from "../../docker/container.ts";
+import { templateContext } from "../../docker/context.ts";
+import { DockerHost, type OnHost } from "../../docker/host.ts";
+import { buildImage } from "../../docker/image.ts";
+import { validate } from "../../pulumi/arguments.ts";
 import { torSchema } from "../schema.ts";
-import { validate } from "../validate.ts";
 import { torrc } from "./torrc.ts";
 
 export type TorArgs = z.input<typeof torSchema> & OnHost;

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import { fillTemplate } from "../../files/templates.ts";
+import { fillTemplate } from "../../../files/templates.ts";
 
 /** What keeps Tor private to the converter, and its health visible. */
 const reserved = /^(socksport|controlport|hashedcontrolpassword|cookieauth\w*|datadirectory|runasdaemon|user)$/i;

@@ -1,13 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { dweetSettings } from "../services/weather/dweet/settings.ts";
-import { usualPorts } from "./address.ts";
-import type { Ready } from "./docker/container.ts";
-import { DockerHost, type OnHost } from "./docker/host.ts";
-import { portsOn } from "./docker/ports.ts";
-import { runService } from "./docker/service.ts";
-import { dweetSchema } from "./schema.ts";
-import { splitArgs, type WithInputs } from "./validate.ts";
+import { dweetSettings } from "../../../services/weather/dweet/settings.ts";
+import { usualPorts } from "../../docker/address.ts";
+import type { Ready } from "../../docker/container.ts";
+import { DockerHost, type OnHost } from "../../docker/host.ts";
+import { portsOn } from "../../docker/ports.ts";
+import { runService } from "../../docker/service.ts";
+import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
+import { dweetSchema } from "../schema.ts";
 
 const ownKeys = ["publish", "memoryMb"] as const;
 

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import type { z } from "zod";
-import { fillTemplate } from "../../files/templates.ts";
-import { type Endpoint, formatEndpoint } from "../../services/runtime/settings.ts";
-import { isWildcard, usualPorts, withPort } from "../address.ts";
-import type { Problem } from "../file/problems.ts";
+import { fillTemplate } from "../../../files/templates.ts";
+import { type Endpoint, formatEndpoint } from "../../../services/runtime/settings.ts";
+import { isWildcard, usualPorts, withPort } from "../../docker/address.ts";
+import type { Problem } from "../../file/problems.ts";
 import type { kafkaSchema } from "../schema.ts";
 
 type Shape = Pick<z.output<typeof kafkaSchema>, "brokers" | "publish">;

@@ -1,15 +1,15 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { bridgeSettings } from "../services/weather/bridge/settings.ts";
-import { usualPorts } from "./address.ts";
-import type { Ready } from "./docker/container.ts";
-import { DockerHost, type OnHost } from "./docker/host.ts";
-import { portsOn } from "./docker/ports.ts";
-import { runService } from "./docker/service.ts";
-import { type DweetHub, throughHub } from "./dweet.ts";
-import type { Kafka } from "./kafka/kafka.ts";
-import { bridgeSchema } from "./schema.ts";
-import { splitArgs, type WithInputs } from "./validate.ts";
+import { bridgeSettings } from "../../../services/weather/bridge/settings.ts";
+import { usualPorts } from "../../docker/address.ts";
+import type { Ready } from "../../docker/container.ts";
+import { DockerHost, type OnHost } from "../../docker/host.ts";
+import { portsOn } from "../../docker/ports.ts";
+import { runService } from "../../docker/service.ts";
+import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
+import { type DweetHub, throughHub } from "../dweet/dweet.ts";
+import type { Kafka } from "../kafka/kafka.ts";
+import { bridgeSchema } from "../schema.ts";
 
 const ownKeys = ["monitor", "memoryMb"] as const;
 

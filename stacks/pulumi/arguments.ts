@@ -1,6 +1,6 @@
 import { type Input, RunError } from "@pulumi/pulumi";
 import { z } from "zod";
-import { examine, formatProblems, type Problem } from "./file/problems.ts";
+import { examine, formatProblems, type Problem } from "../file/problems.ts";
 
 /** Settings in which any value, a password above all, may be a Pulumi output. */
 export type Inputs<Settings> = { [Key in keyof Settings]: Inputs<Settings[Key]> | Input<Settings[Key]> };

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { switchesSchema } from "../network/intent/schema.ts";
-import { type Endpoint, formatEndpoint } from "../services/runtime/settings.ts";
-import { clash, usualPorts, withPort } from "./address.ts";
-import type { Path, Problem } from "./file/problems.ts";
-import { brokerAddresses, kafkaProblems } from "./kafka/cluster.ts";
-import * as part from "./schema.ts";
+import { switchesSchema } from "../../network/intent/schema.ts";
+import { type Endpoint, formatEndpoint } from "../../services/runtime/settings.ts";
+import { clash, usualPorts, withPort } from "../docker/address.ts";
+import { brokerAddresses, kafkaProblems } from "../parts/kafka/cluster.ts";
+import * as part from "../parts/schema.ts";
+import type { Path, Problem } from "./problems.ts";
 
 const parts = z.strictObject({
   "croft:docker": part.dockerSchema.optional().describe("The Docker engine that runs the containers"),

@@ -1,12 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { type Ready, runContainer } from "../docker/container.ts";
-import { templateContext } from "../docker/context.ts";
-import { DockerHost, type OnHost } from "../docker/host.ts";
-import { buildImage } from "../docker/image.ts";
-import { CroftResource } from "../dynamic.ts";
+import { type Ready, runContainer } from "../../docker/container.ts";
+import { templateContext } from "../../docker/context.ts";
+import { DockerHost, type OnHost } from "../../docker/host.ts";
+import { buildImage } from "../../docker/image.ts";
+import { type Inputs, refuse, splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
+import { CroftResource } from "../../pulumi/dynamic.ts";
 import { kafkaSchema } from "../schema.ts";
-import { type Inputs, refuse, splitArgs, type WithInputs } from "../validate.ts";
 import {
   brokerAddresses,
   brokerParts,

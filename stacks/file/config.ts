@@ -1,8 +1,8 @@
 import { log } from "@pulumi/pulumi";
-import { missingFiles, plainSecrets } from "./file/inputs.ts";
-import { conform, formatPath, formatProblems } from "./file/problems.ts";
-import { croftKeys, readStackFile } from "./file/project.ts";
-import { type Site, siteSchema } from "./site-schema.ts";
+import { missingFiles, plainSecrets } from "./inputs.ts";
+import { conform, formatPath, formatProblems } from "./problems.ts";
+import { croftKeys, readStackFile } from "./project.ts";
+import { type Site, siteSchema } from "./schema.ts";
 
 /** The engine hands each key over as JSON, or as it is where the file has plain text. */
 function fromEngine(text: string): unknown {

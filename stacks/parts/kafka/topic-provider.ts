@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
-import { docker, type Engine, inspect } from "../docker/engine.ts";
+import { docker, type Engine, inspect } from "../../docker/engine.ts";
 
 export interface Topic {
   readonly engine: Engine;

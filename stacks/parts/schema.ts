@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { dnsSettings } from "../services/dns/settings.ts";
-import { bridgeSettings } from "../services/weather/bridge/settings.ts";
-import { dweetSettings, hubReader, hubWriter, webUrl } from "../services/weather/dweet/settings.ts";
-import { kafkaSettings } from "../services/weather/kafka/settings.ts";
-import { relaySettings } from "../services/weather/relay/settings.ts";
-import { zipSettings } from "../services/zip/settings.ts";
-import { hostAddress, usualPorts } from "./address.ts";
+import { dnsSettings } from "../../services/dns/settings.ts";
+import { bridgeSettings } from "../../services/weather/bridge/settings.ts";
+import { dweetSettings, hubReader, hubWriter, webUrl } from "../../services/weather/dweet/settings.ts";
+import { kafkaSettings } from "../../services/weather/kafka/settings.ts";
+import { relaySettings } from "../../services/weather/relay/settings.ts";
+import { zipSettings } from "../../services/zip/settings.ts";
+import { hostAddress, usualPorts } from "../docker/address.ts";
 import { torOptions } from "./tor/torrc.ts";
 
 // Each part is its service's own settings, less those that the stack wires up, plus what a container needs.
