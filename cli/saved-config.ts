@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { nameOf, readText } from "../files/text.ts";
+import { parseFile } from "../files/text.ts";
 import { parseSavedState, type SwitchState } from "../network/ios/state.ts";
 import type { LoadedIntent } from "../site/intent.ts";
 import { onlySwitch } from "./fleet.ts";
@@ -10,16 +10,6 @@ export interface SavedConfigOptions {
 
 export function addSavedConfigOption(command: Command): Command {
   return command.option("--running-config <file>", "Read saved `show running-config` output, with no connection");
-}
-
-/** Parses a file, and names it in any error. */
-export function parseFile<Parsed>(file: string, parse: (text: string) => Parsed): Parsed {
-  const text = readText(file);
-  try {
-    return parse(text);
-  } catch (error) {
-    throw new Error(`${nameOf(file)}: ${(error as Error).message}`, { cause: error });
-  }
 }
 
 /** The state in `--running-config`, if that was given. */

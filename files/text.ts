@@ -1,16 +1,8 @@
 import { closeSync, openSync, readSync } from "node:fs";
+import { Transcoder } from "./encoding.ts";
 
 /** A table of 100,000 routes is 20 MB, and twice that in UTF-16. */
 export const maxFileBytes = 128 * 1024 * 1024;
-
-/** Longest first: UTF-32's little-endian mark begins with UTF-16's. */
-const byteOrderMarks = [
-  ["\xff\xfe\0\0", "utf-32le"],
-  ["\0\0\xfe\xff", "utf-32be"],
-  ["\xef\xbb\xbf", "utf-8"],
-  ["\xff\xfe", "utf-16le"],
-  ["\xfe\xff", "utf-16be"],
-] as const;
 
 const otherFormats = [
   ["PK\x03\x04", "a ZIP archive or an Office document"],
@@ -29,7 +21,7 @@ export interface Decoded {
 
 /** Text as editors, terminals and PowerShell save it, with `\n` ending each line. */
 export function decodeText(bytes: Uint8Array): string {
-  return decode(bytes, "The input").text;
+  return decode(Buffer.from(bytes), "The input").text;
 }
 
 /** Reads a file, or standard input for `-`. */
@@ -42,50 +34,33 @@ export function readDecoded(file: string): Decoded {
   return decode(readBytes(file), nameOf(file));
 }
 
+/** Parses a file's text, and names the file in any error. */
+export function parseFile<Parsed>(file: string, parse: (text: string) => Parsed): Parsed {
+  const text = readText(file);
+  try {
+    return parse(text);
+  } catch (error) {
+    throw new Error(`${nameOf(file)}: ${(error as Error).message}`, { cause: error });
+  }
+}
+
 /** What a message calls the input. */
 export function nameOf(file: string): string {
   return file === "-" ? "Standard input" : file;
 }
 
-function decode(bytes: Uint8Array, name: string): Decoded {
-  const head = String.fromCharCode(...bytes.subarray(0, 512));
+function decode(bytes: Buffer, name: string): Decoded {
+  const head = bytes.toString("latin1", 0, 8);
   const format = otherFormats.find(([magic]) => head.startsWith(magic));
   if (format) throw new Error(`${name} is ${format[1]}. Save its content as plain text.`);
 
-  const encoding = byteOrderMarks.find(([mark]) => head.startsWith(mark))?.[1] ?? unmarkedEncoding(head);
-  const unicode = encoding.startsWith("utf-32") ? decodeUtf32(bytes, encoding) : decodeNarrow(bytes, encoding);
-  // Code pages agree on ASCII, which is all that IOS's keywords and names use.
-  const text = unicode ?? new TextDecoder("windows-1252").decode(bytes);
+  const transcoder = new Transcoder(bytes);
+  const text = transcoder.toUtf8(bytes).toString();
   if (isBinary(text.slice(0, 4096))) throw new Error(`${name} is binary data. Give a plain text file.`);
   // Telnet pads a lone CR with NUL, DOS ends a file with Ctrl-Z, and joining files leaves marks in the middle.
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to remove
   const plain = text.replace(/[\0\x1a\ufeff]/g, "");
-  return { text: plain.replace(/\r{1,3}\n|\r/g, "\n"), guessed: unicode === undefined };
-}
-
-/** Switch output and YAML are nearly all ASCII, so in UTF-16 every other byte is zero. */
-function unmarkedEncoding(head: string): string {
-  const zeros = (parity: number): number => [...head].filter((byte, at) => at % 2 === parity && byte === "\0").length;
-  if (zeros(1) > head.length / 4) return "utf-16le";
-  return zeros(0) > head.length / 4 ? "utf-16be" : "utf-8";
-}
-
-function decodeNarrow(bytes: Uint8Array, encoding: string): string | undefined {
-  try {
-    return new TextDecoder(encoding, { fatal: encoding === "utf-8" }).decode(bytes);
-  } catch {
-    return undefined;
-  }
-}
-
-function decodeUtf32(bytes: Uint8Array, encoding: string): string {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  let text = "";
-  for (let at = 0; at + 4 <= bytes.length; at += 4) {
-    const point = view.getUint32(at, encoding === "utf-32le");
-    text += String.fromCodePoint(point > 0x10ffff ? 0xfffd : point);
-  }
-  return text;
+  return { text: plain.replace(/\r{1,3}\n|\r/g, "\n"), guessed: transcoder.guessed };
 }
 
 function isBinary(sample: string): boolean {
@@ -101,7 +76,7 @@ const readFailures: Readonly<Record<string, string>> = {
 };
 
 /** In pieces, because a pipe has no size to check beforehand. */
-function readBytes(file: string): Uint8Array {
+export function readBytes(file: string): Buffer {
   const pieces: Uint8Array[] = [];
   let descriptor = 0;
   let size = 0;

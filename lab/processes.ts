@@ -1,3 +1,5 @@
+import { extname } from "node:path";
+import { fileURLToPath } from "node:url";
 import { until } from "./run.ts";
 
 export function isRunning(pid: number): boolean {
@@ -27,4 +29,9 @@ export async function endProcesses(list: () => Promise<number[]>, seconds: numbe
     if (Date.now() > deadline) signalEach(left, "SIGKILL");
     return left.length === 0;
   });
+}
+
+/** A module that is run as a program, by its path from the module `from`: TypeScript in a checkout, JavaScript in the package. */
+export function programPath(name: string, from: string): string {
+  return fileURLToPath(new URL(name + extname(from), from));
 }

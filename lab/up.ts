@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
+import { fillTemplate } from "../files/templates.ts";
 import { croftCommand } from "../site/installation.ts";
 import { type Lab, labPath, openLab, saveLab } from "./home.ts";
 import { inside, installCommands } from "./inside.ts";
@@ -17,7 +18,6 @@ import { labProject } from "./pulumi/project.ts";
 import { stackFileIn, stackName, writeStackFile } from "./pulumi/stack-file.ts";
 import { sideBySide } from "./run.ts";
 import { startLabSwitch, stopLabSwitch } from "./switch/index.ts";
-import { render } from "./template.ts";
 import { getTools, type Tools } from "./tools.ts";
 
 export interface SwitchLab {
@@ -50,7 +50,7 @@ export async function switchUp(progress: Progress): Promise<SwitchLab> {
   await installCommands();
   const emulator = await startSwitch(lab, progress);
   const file = labPath(intentFile);
-  if (!existsSync(file)) await writeFile(file, render("switches.yaml.mustache", emulator));
+  if (!existsSync(file)) await writeFile(file, fillTemplate("lab/switches.yaml.mustache", emulator));
 
   await progress.step("Running croft apply", () => {
     const croft = inside(lab, "croft apply", { accept: [0, 2], onLine: (line) => progress.detail(line) });

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { findProject } from "../stacks/file/project.ts";
 import { readYaml } from "../stacks/file/yaml.ts";
-import { backendStacks } from "./pulumi-cli.ts";
+import { backendStacks } from "./pulumi.ts";
 
 /** The stack that a command means where none is named: the project's only one, or the one selected in Pulumi. */
 export async function chooseStack(): Promise<string> {

@@ -1,6 +1,5 @@
 import { createRequire } from "node:module";
-import { dirname, extname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { dirname, join } from "node:path";
 
 const require = createRequire(import.meta.url);
 
@@ -9,11 +8,6 @@ export const croftRoot = dirname(require.resolve("croft/package.json"));
 
 /** The command line that starts this croft. */
 export const croftCommand = [process.execPath, join(croftRoot, "bin", "croft.js")];
-
-/** A module of lab/ that is run as a program: TypeScript in a checkout, JavaScript in the package. */
-export function programPath(name: string): string {
-  return fileURLToPath(new URL(`./${name}${extname(import.meta.url)}`, import.meta.url));
-}
 
 /** The folder and version of one of croft's dependencies. */
 export function dependency(name: string): { folder: string; version: string } {

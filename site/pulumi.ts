@@ -1,48 +1,86 @@
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { $, which } from "zx";
+import { $, type Options, type ProcessPromise, which } from "zx";
 import { projectPath } from "../stacks/file/project.ts";
 import { dependency } from "./installation.ts";
 
-export const pulumiHome = (): string => process.env.PULUMI_HOME || join(homedir(), ".pulumi");
+/** The stack keeps Tor's password in a `Stash`, which came with this release. */
+export const oldestPulumi = "3.208";
+
+const pulumiHome = (): string => process.env.PULUMI_HOME || join(homedir(), ".pulumi");
+
+/** npm's `pulumi`, which would begin by downloading the real thing. */
+export const npmLauncher = (): string[] => [process.execPath, join(dependency("pulumi").folder, "run.js")];
 
 /** `npx` and a project's node_modules/.bin put npm's launcher on PATH, in front of the Pulumi that the machine has. */
-function machinePulumi(): string | undefined {
+export function pulumisOnPath(): string[] {
   const isLauncher = (path: string): boolean => /\.js$|node_modules[\\/]\.bin/.test(realpathSync(path));
-  return which.sync("pulumi", { all: true, nothrow: true })?.find((path) => !isLauncher(path));
+  return which.sync("pulumi", { all: true, nothrow: true })?.filter((path) => !isLauncher(path)) ?? [];
 }
 
-/** False if all there is is npm's launcher, which would begin by downloading the real thing. */
+/** Where npm's launcher keeps what it has downloaded. */
+export function downloadedPulumi(home: string, version = dependency("pulumi").version): string {
+  return join(home, "versions", version, "bin", "pulumi");
+}
+
 export function hasPulumi(): boolean {
-  const version = process.env.PULUMI_VERSION || dependency("pulumi").version;
-  return machinePulumi() !== undefined || existsSync(join(pulumiHome(), "versions", version, "bin", "pulumi"));
+  return (
+    pulumisOnPath().length > 0 || existsSync(downloadedPulumi(pulumiHome(), process.env.PULUMI_VERSION || undefined))
+  );
 }
 
-/** The machine's own Pulumi, or else the launcher that came with croft. */
-export function pulumiCommand(): string[] {
-  const installed = machinePulumi();
-  return installed === undefined ? [process.execPath, join(dependency("pulumi").folder, "run.js")] : [installed];
+/** Whether Pulumi knows where to keep a state, so that it will not ask for a Pulumi Cloud account. */
+export function hasBackend(): boolean {
+  if (process.env.PULUMI_BACKEND_URL || process.env.PULUMI_ACCESS_TOKEN) return true;
+  const logins = join(process.env.PULUMI_CREDENTIALS_PATH || pulumiHome(), "credentials.json");
+  return existsSync(logins) && /"current":\s*"[^"]/.test(readFileSync(logins, "utf8"));
 }
+
+/** Runs `command`, or else the machine's own Pulumi, or else npm's launcher. `env` adds variables. It does not throw. */
+export function pulumi(
+  words: readonly string[],
+  { command, env, ...options }: Partial<Options> & { command?: readonly string[] } = {},
+): ProcessPromise {
+  const variables = { PULUMI_SKIP_UPDATE_CHECK: "true", ...process.env, ...env };
+  const program = command ?? pulumisOnPath()[0] ?? npmLauncher();
+  return $({ env: variables, quiet: true, nothrow: true, ...options })`${program} ${words}`;
+}
+
+/** Pulumi's complaint, on one line. */
+export const complaint = (stderr: string): string =>
+  stderr
+    .trim()
+    .replace(/^error: |\.$/g, "")
+    .replace(/\s+/g, " ");
 
 /** Runs a Pulumi command that prints JSON. That may hold secrets, so no error repeats it. */
 export async function askPulumi(stack: string, ...words: string[]): Promise<unknown> {
-  const env = { PULUMI_SKIP_UPDATE_CHECK: "true", ...process.env };
-  const run = await $({
-    quiet: true,
-    nothrow: true,
-    env,
-    cwd: projectPath("."),
-  })`${pulumiCommand()} ${words} --stack=${stack} --non-interactive`;
+  const run = await pulumi([...words, `--stack=${stack}`, "--non-interactive"], { cwd: projectPath(".") });
+  const command = `"pulumi ${words.slice(0, 2).join(" ")}"`;
   if (!run.ok) {
     const fix = /passphrase/i.test(run.stderr) ? "\nSet PULUMI_CONFIG_PASSPHRASE to the stack's passphrase." : "";
-    throw new Error(`"pulumi ${words.slice(0, 2).join(" ")}" failed for stack ${stack}: ${run.stderr.trim()}${fix}`);
+    throw new Error(`${command} failed for stack ${stack}: ${run.stderr.trim()}${fix}`);
   }
   try {
     return JSON.parse(run.stdout);
   } catch {
-    throw new Error(
-      `"pulumi ${words.slice(0, 2).join(" ")}" printed no JSON. Check that "pulumi version" is 3.208 or later.`,
-    );
+    throw new Error(`${command} printed no JSON. Check that "pulumi version" is ${oldestPulumi} or later.`);
   }
+}
+
+export interface BackendStack {
+  readonly name: string;
+  readonly current: boolean;
+  readonly resourceCount?: number;
+}
+
+export async function backendStacks(folder: string): Promise<BackendStack[]> {
+  if (!hasPulumi()) throw new Error("Pulumi is not installed");
+  const { ok, stdout, stderr } = await pulumi(["stack", "ls", "--json", "--non-interactive"], {
+    cwd: folder,
+    timeout: "1m",
+  });
+  if (!ok) throw new Error(complaint(stderr));
+  return JSON.parse(stdout) as BackendStack[];
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { parseFile } from "../../files/text.ts";
 import { parseStartup, type SwitchState } from "../../network/ios/state.ts";
 import { type Drift, driftOf } from "../../network/plan/drift.ts";
 import { outputOf } from "../../network/text/transcript.ts";
@@ -6,7 +7,7 @@ import { addIntentOptions, type IntentOptions, type LoadedIntent, loadIntent } f
 import { addExamples, exitStatus, printJson } from "../conventions.ts";
 import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "../fleet.ts";
 import { counted, warningLines } from "../plan-text.ts";
-import { addSavedConfigOption, parseFile, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
+import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
 import { formatTable } from "../table.ts";
 
 interface Options extends IntentOptions, SavedConfigOptions, FleetOptions {

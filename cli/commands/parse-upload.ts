@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
-import { nameOf as nameOfFile, readText } from "../../files/text.ts";
+import { parseFile } from "../../files/text.ts";
 import type { WindUnit } from "../../services/weather/reading/fields.ts";
 import { readSavedUpload } from "../../services/weather/upload/saved.ts";
 import { addExamples, printJson } from "../conventions.ts";
@@ -23,12 +23,9 @@ export function define(command: Command): void {
     )
     .option("--json", "Changes nothing: the output is always JSON")
     .action((file: string, options: { receivedAt?: number; metricWindUnit: WindUnit }) => {
-      const text = readText(file);
-      try {
-        printJson(readSavedUpload(text, options.receivedAt ?? Date.now(), options.metricWindUnit));
-      } catch (error) {
-        throw new Error(`${nameOfFile(file)}: ${(error as Error).message}`, { cause: error });
-      }
+      printJson(
+        parseFile(file, (text) => readSavedUpload(text, options.receivedAt ?? Date.now(), options.metricWindUnit)),
+      );
     });
   addExamples(command, "croft parse upload request.txt --received-at 2026-01-04T21:02:35Z");
 }

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { Command } from "commander";
+import { parseFile } from "../../files/text.ts";
 import { parseSavedState } from "../../network/ios/state.ts";
 import { readableSite } from "../../site/declared.ts";
 import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
@@ -9,7 +10,6 @@ import { projectPath, readStackFile } from "../../stacks/file/project.ts";
 import { addExamples, printJson } from "../conventions.ts";
 import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "../fleet.ts";
 import { counted } from "../plan-text.ts";
-import { parseFile } from "../saved-config.ts";
 import { printable } from "../table.ts";
 
 interface Options extends IntentOptions, FleetOptions {

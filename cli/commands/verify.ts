@@ -1,18 +1,13 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { nameOf } from "../../files/text.ts";
-import type { SwitchIntent } from "../../network/intent/schema.ts";
+import { refuseOverwriting, saveReport } from "../../network/report/files.ts";
 import { htmlReport } from "../../network/report/html.ts";
 import { junitReport } from "../../network/report/junit.ts";
-import { checksOf, describeTally, type Report, type Verified } from "../../network/report/outcome.ts";
+import { checksOf, describeTally, type Report } from "../../network/report/outcome.ts";
 import { heading, rowsOf } from "../../network/report/rows.ts";
-import { withSession } from "../../network/ssh/session.ts";
 import { type Check, isFailure, tally } from "../../network/verify/check.ts";
-import { asksForChecks, judge } from "../../network/verify/judge.ts";
-import { inspectSwitch } from "../../network/verify/live.ts";
-import { readMroute } from "../../network/verify/saved.ts";
+import { asksForChecks } from "../../network/verify/judge.ts";
 import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
+import { verifyLive, verifySaved } from "../../site/verify.ts";
 import { addExamples, printJson, wholeNumber } from "../conventions.ts";
 import {
   addFleetOptions,
@@ -50,7 +45,7 @@ export function define(command: Command): void {
 }
 
 async function verify(options: Options): Promise<void> {
-  refuseOverwriting(options);
+  refuseOverwriting([options.file, options.mroute], [options.junit, options.html]);
   const { mroute, strict = false } = options;
   const loaded = requireSwitches(await loadIntent(options, { secrets: mroute === undefined }));
   if (mroute !== undefined) onlySwitch(loaded, "--mroute");
@@ -60,31 +55,15 @@ async function verify(options: Options): Promise<void> {
     );
   }
   const switches = await runFleet(loaded, options, async (intent, _name, progress) =>
-    mroute === undefined ? askSwitch(intent, options, progress) : readSaved(intent, mroute),
+    mroute === undefined ? verifyLive(intent, options, progress) : verifySaved(intent, mroute),
   );
   const report = { switches, strict, at: new Date() };
   if (switches.flatMap(checksOf).some((check) => isFailure(check, strict))) failCheck();
 
   if (options.json) printJson(fleetJson(switches, ({ checks }) => ({ checks })));
   else printTable(report);
-  if (options.junit !== undefined) save(options.junit, junitReport(report));
-  if (options.html !== undefined) save(options.html, htmlReport(report));
-}
-
-function readSaved(intent: SwitchIntent, file: string): Verified {
-  return { checks: judge(intent, { table: readMroute(file, { anyCase: true }) }), origin: nameOf(file) };
-}
-
-async function askSwitch(intent: SwitchIntent, options: Options, progress: (step: string) => void): Promise<Verified> {
-  if (!asksForChecks(intent)) return { checks: [], origin: "nothing to verify" };
-  const inspection = await withSession(intent, (session) =>
-    inspectSwitch(session, intent, {
-      waitSeconds: options.wait,
-      until: options.strict ? "all-pass" : "settled",
-      onPoll: (checks) => progress(`waiting, with ${describeTally(tally(checks))}`),
-    }),
-  );
-  return { ...inspection, origin: intent.host ?? "" };
+  if (options.junit !== undefined) saveReport(options.junit, junitReport(report));
+  if (options.html !== undefined) saveReport(options.html, htmlReport(report));
 }
 
 function printTable({ switches, strict }: Report): void {
@@ -96,23 +75,5 @@ function printTable({ switches, strict }: Report): void {
   for (const outcome of switches) {
     if ("error" in outcome) console.log(`${outcome.name} could not be verified.`);
     else if (outcome.result.checks.length === 0) console.log(`${outcome.name} has nothing to verify.`);
-  }
-}
-
-function refuseOverwriting({ file, mroute, junit, html }: Options): void {
-  const taken = [file, mroute].filter((path) => path !== undefined).map((path) => resolve(path));
-  for (const path of [junit, html].filter((each) => each !== undefined)) {
-    if (path.startsWith("-")) throw new Error(`--junit and --html each need the name of a file, not "${path}".`);
-    if (taken.includes(resolve(path))) throw new Error(`A report would overwrite ${path}. Give it a file of its own.`);
-    taken.push(resolve(path));
-  }
-}
-
-function save(file: string, content: string): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, content);
-  } catch (cause) {
-    throw new Error(`The report cannot be written to ${file}: ${(cause as Error).message}.`, { cause });
   }
 }

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { nameOf, readText } from "../../files/text.ts";
+import { parseFile } from "../../files/text.ts";
 import { readSettings } from "../../services/runtime/sources.ts";
 import { hubWriter, webUrl } from "../../services/weather/dweet/settings.ts";
 import { type Destination, simulate, toHub, toRelay } from "../../services/weather/simulation.ts";
-import { generatedWeather, readBase, type Values } from "../../services/weather/simulator.ts";
+import { generatedWeather, readBase } from "../../services/weather/simulator.ts";
 import { addExamples, exitStatus, wholeNumber } from "../conventions.ts";
 import { printable } from "../table.ts";
 
@@ -32,22 +32,13 @@ function relayUrl(text: string): string {
   throw new InvalidArgumentError("Write it as http://HOST:PORT.");
 }
 
-function baseFrom(file: string): Values {
-  const text = readText(file);
-  try {
-    return readBase(text);
-  } catch (error) {
-    throw new Error(`${nameOf(file)}: ${(error as Error).message}`, { cause: error });
-  }
-}
-
 function destinationOf({ relay, hub, thing, envelope, ca }: Options): Destination {
   if (hub === undefined) return toRelay(relay, process.env.CROFT_SIMULATE_PASSWORD);
   return toHub(readSettings("simulate", hubWriter, { environment: process.env, flags: { hub, thing, envelope, ca } }));
 }
 
 async function run(options: Options): Promise<void> {
-  const base = options.from === undefined ? undefined : baseFrom(options.from);
+  const base = options.from === undefined ? undefined : parseFile(options.from, readBase);
   const stop = new AbortController();
   process.once("SIGINT", () => stop.abort()).once("SIGTERM", () => stop.abort());
   let [sent, failed, lastProblem] = [0, 0, ""];

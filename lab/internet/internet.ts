@@ -1,10 +1,10 @@
 import { copyFile, mkdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { programPath } from "../../site/installation.ts";
+import { fillTemplate } from "../../files/templates.ts";
 import { docker, dockerEnvironment } from "../docker.ts";
 import { type Engine, labPath } from "../home.ts";
+import { programPath } from "../processes.ts";
 import { attempt, run } from "../run.ts";
-import { render } from "../template.ts";
 import { labnet, plan } from "./plan.ts";
 
 /** What a site needs to know of the lab's internet. */
@@ -37,9 +37,9 @@ export async function buildInternet(engine: Engine, base?: string): Promise<void
   const context = labPath("internet");
   await mkdir(context, { recursive: true });
   for (const file of ["Dockerfile", "start.sh", "keys.sh", "torrc", "unbound.conf"]) {
-    await writeFile(join(context, file), render(`internet/${file}`, plan));
+    await writeFile(join(context, file), fillTemplate(`lab/internet/${file}`, plan));
   }
-  await copyFile(programPath("internet/wunderground"), join(context, "wunderground.mts"));
+  await copyFile(programPath("wunderground", import.meta.url), join(context, "wunderground.mts"));
   // BuildKit would ask a registry about a base that is only here.
   const env = { ...dockerEnvironment(engine), ...(base && { DOCKER_BUILDKIT: "0" }) };
   const options = base ? ["--build-arg", `BASE=${base}`] : [];

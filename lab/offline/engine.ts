@@ -2,12 +2,12 @@ import { closeSync, existsSync, openSync, readFileSync, statSync } from "node:fs
 import { mkdir, readdir, readFile, rm, rmdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { $ } from "zx";
+import { templatePath } from "../../files/templates.ts";
 import { docker } from "../docker.ts";
 import { type Engine, labName, labPath } from "../home.ts";
 import type { Packages } from "../packages.ts";
 import { endProcesses } from "../processes.ts";
 import { attempt, lastLines, run, until } from "../run.ts";
-import { templatePath } from "../template.ts";
 
 /** The kernel's limit on the path of a Unix socket. */
 const longestSocketPath = 107;
@@ -90,7 +90,7 @@ export async function startOwnEngine(engine: Required<Engine>): Promise<void> {
   // nsenter keeps the cgroup mounts, which `ip netns exec` would hide.
   const enter = ["nsenter", `--net=${namespacePath(engine.namespace)}`, "unshare", "--mount", "--propagation=slave"];
   const start = run("Starting the Docker engine", { stdio: ["ignore", log, log], cwd: "/" });
-  await start`setsid --fork ${enter} sh ${templatePath("engine.sh")} ${home}`;
+  await start`setsid --fork ${enter} sh ${templatePath("lab/engine.sh")} ${home}`;
   closeSync(log);
   const ended = async (): Promise<boolean> => (await processesOf(engine.namespace)).length === 0;
   await attempt(until("the engine", 90, async () => (await answers()) || ended()));

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { programPath } from "../../site/installation.ts";
 import type { Engine, Lab } from "../home.ts";
 import { inside } from "../inside.ts";
 import { plan } from "../internet/plan.ts";
 import { resolverQueries } from "../internet/records.ts";
+import { programPath } from "../processes.ts";
 import { until } from "../run.ts";
 import { type Finding, finding, untried } from "./finding.ts";
 import type { Site } from "./site.ts";
@@ -15,7 +15,7 @@ export async function proveDns(lab: Lab, engine: Engine, { dns, tor }: Site): Pr
   return finding(what, async () => {
     const { name, address } = await until("an answer", 90, async () => {
       const name = `${randomBytes(3).toString("hex")}.example.org`;
-      const client = [process.execPath, programPath("proof/client")];
+      const client = [process.execPath, programPath("client", import.meta.url)];
       return { name, address: await inside(lab, "The query")`${client} resolve ${dns} ${name}` };
     });
     if (address !== plan.exampleAddress) throw new Error(`${name} came back as ${address}, not ${plan.exampleAddress}`);

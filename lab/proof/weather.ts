@@ -1,8 +1,9 @@
 import { createHash, randomInt } from "node:crypto";
-import { croftCommand, programPath } from "../../site/installation.ts";
+import { croftCommand } from "../../site/installation.ts";
 import type { Engine, Lab } from "../home.ts";
 import { inside } from "../inside.ts";
 import { wundergroundUploads } from "../internet/records.ts";
+import { programPath } from "../processes.ts";
 import { stationName } from "../pulumi/stack-file.ts";
 import { until } from "../run.ts";
 import { type Finding, finding, untried } from "./finding.ts";
@@ -30,7 +31,7 @@ export async function proveWeather(lab: Lab, engine: Engine, site: Site): Promis
     humidity: "61",
     action: "updateraw",
   });
-  const client = [process.execPath, programPath("proof/client")];
+  const client = [process.execPath, programPath("client", import.meta.url)];
   const sent = await finding(inKafka, () => inside(lab, "The upload")`${client} upload ${site.relay} ${`${query}`}`);
   if (sent.status === "fail") return [sent];
 

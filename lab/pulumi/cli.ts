@@ -1,8 +1,9 @@
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { which } from "zx";
+import { isAtLeast } from "../../site/doctor/finding.ts";
 import { dependency } from "../../site/installation.ts";
+import { downloadedPulumi, npmLauncher, oldestPulumi, pulumi, pulumisOnPath } from "../../site/pulumi.ts";
 import { cached, cachePath } from "../cache.ts";
 import { labPath } from "../home.ts";
 import { hasBuiltPulumi } from "../offline/pulumi-cli.ts";
@@ -19,24 +20,12 @@ export function userPulumiHome(): string {
   return named && named !== labPath("pulumi") ? named : join(homedir(), ".pulumi");
 }
 
-/** The stack keeps Tor's password in a `Stash`, which came with 3.208. */
-async function isRecent(path: string): Promise<boolean> {
-  const env = { ...process.env, PULUMI_HOME: labPath("pulumi"), PULUMI_SKIP_UPDATE_CHECK: "true" };
-  const version = await attempt(run("Asking for Pulumi's version", { env })`${path} version`);
-  const [major = 0, minor = 0] = version?.match(/\d+/g)?.map(Number) ?? [];
-  return major > 3 || (major === 3 && minor >= 208);
-}
-
 async function installedCli(): Promise<string | undefined> {
-  const { version } = dependency("pulumi");
-  const candidates = [
-    ...(which.sync("pulumi", { all: true, nothrow: true }) ?? []),
-    join(userPulumiHome(), "bin", "pulumi"),
-    join(userPulumiHome(), "versions", version, "bin", "pulumi"),
-  ];
-  // npm's `pulumi` is only a launcher that would start a download.
-  const isReal = (path: string): boolean => !path.startsWith(labPath()) && !realpathSync(path).endsWith(".js");
-  for (const path of candidates.filter(existsSync).filter(isReal)) if (await isRecent(path)) return path;
+  const candidates = [...pulumisOnPath(), join(userPulumiHome(), "bin", "pulumi"), downloadedPulumi(userPulumiHome())];
+  for (const path of candidates.filter((one) => existsSync(one) && !one.startsWith(labPath()))) {
+    const { ok, stdout } = await pulumi(["version"], { command: [path], env: { PULUMI_HOME: labPath("pulumi") } });
+    if (ok && isAtLeast(stdout, oldestPulumi)) return path;
+  }
   return undefined;
 }
 
@@ -45,14 +34,14 @@ export async function officialCli(): Promise<PulumiCli | undefined> {
   const installed = await installedCli();
   if (installed) return { path: installed, origin: "this machine's" };
 
-  const { folder, version } = dependency("pulumi");
+  const { version } = dependency("pulumi");
   const entry = `pulumi-official-${version}`;
   if (hasBuiltPulumi() && !existsSync(cachePath(entry))) return undefined;
   const home = await attempt(
     cached(entry, async (draft) => {
       const env = { ...process.env, PULUMI_HOME: draft, PULUMI_VERSION: version, PULUMI_SKIP_UPDATE_CHECK: "true" };
-      await run("Downloading Pulumi", { env })`${process.execPath} ${join(folder, "run.js")} version`;
+      await run("Downloading Pulumi", { env })`${npmLauncher()} version`;
     }),
   );
-  return home ? { path: join(home, "versions", version, "bin", "pulumi"), origin: "official download" } : undefined;
+  return home ? { path: downloadedPulumi(home), origin: "official download" } : undefined;
 }

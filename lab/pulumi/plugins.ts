@@ -2,12 +2,13 @@ import { accessSync, constants, existsSync, realpathSync } from "node:fs";
 import { copyFile, link, mkdir, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { quote, which } from "zx";
-import { dependency, programPath } from "../../site/installation.ts";
+import { fillTemplate } from "../../files/templates.ts";
+import { dependency } from "../../site/installation.ts";
 import { cached } from "../cache.ts";
 import { labPath } from "../home.ts";
 import { writeExecutable, writeLauncher } from "../inside.ts";
+import { programPath } from "../processes.ts";
 import { attempt, run } from "../run.ts";
-import { render } from "../template.ts";
 import { type PulumiCli, userPulumiHome } from "./cli.ts";
 
 const languageHost = "pulumi-language-nodejs";
@@ -63,7 +64,7 @@ export async function installPulumi(cli: PulumiCli, plugins: Plugins): Promise<v
   const tools = labPath("tools");
   await rm(tools, { recursive: true, force: true });
   for (const folder of [tools, labPath("backend")]) await mkdir(folder, { recursive: true });
-  const standIn = (name: string): string[] => [process.execPath, programPath(`offline/${name}`)];
+  const standIn = (name: string): string[] => [process.execPath, programPath(`../offline/${name}`, import.meta.url)];
   await writeLauncher(
     dockerProviderIn(labPath("pulumi")),
     plugins.docker ? [plugins.docker] : standIn("docker-provider/main"),
@@ -73,12 +74,15 @@ export async function installPulumi(cli: PulumiCli, plugins: Plugins): Promise<v
   const complete = plugins.language === join(dirname(realpathSync(cli.path)), languageHost);
   if (!complete) {
     await writeLauncher(join(tools, languageHost), plugins.language ? [plugins.language] : standIn("language-host"));
-    await writeExecutable(join(tools, dynamicProvider), render("dynamic-provider.sh", {}));
+    await writeExecutable(join(tools, dynamicProvider), fillTemplate("lab/dynamic-provider.sh"));
   }
   if (cli.origin === "built with Go") {
     // Pulumi warns of each plugin that is not beside its own binary, and sees through a symbolic link.
     path = join(tools, "pulumi");
     await link(cli.path, path).catch(() => copyFile(cli.path, path));
   }
-  await writeExecutable(labPath("bin", "pulumi"), render("pulumi.sh", { tools: quote(tools), cli: quote(path) }));
+  await writeExecutable(
+    labPath("bin", "pulumi"),
+    fillTemplate("lab/pulumi.sh", { tools: quote(tools), cli: quote(path) }),
+  );
 }

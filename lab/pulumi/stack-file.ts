@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from "node:fs";
 import { copyFile, mkdir, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { fillTemplate } from "../../files/templates.ts";
 import { type Lab, labPath, saveLab } from "../home.ts";
 import type { Internet } from "../internet/internet.ts";
 import { labnet, plan } from "../internet/plan.ts";
 import { portFor } from "../ports.ts";
-import { render } from "../template.ts";
 import { sealerFor } from "./secrets.ts";
 
 export const stackName = "lab";
@@ -47,7 +47,7 @@ export async function writeStackFile(
   };
   saveLab(lab);
 
-  const text = render("Pulumi.lab.yaml.mustache", {
+  const text = fillTemplate("lab/Pulumi.lab.yaml.mustache", {
     ...plan,
     ...surroundings,
     salt,

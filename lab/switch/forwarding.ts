@@ -1,7 +1,7 @@
+import { fillTemplate } from "../../files/templates.ts";
 import type { DataPlane } from "../../network/emulator/index.ts";
 import { run } from "../run.ts";
 import { hosts, namespaceOf, within } from "./hosts.ts";
-import { fill } from "./template.ts";
 
 /** The kernel need not have multicast routing: nftables copies each packet to the outgoing bridges. */
 export function rulesFor(plane: DataPlane): string {
@@ -11,7 +11,7 @@ export function rulesFor(plane: DataPlane): string {
       .filter(({ incoming }) => incoming === name)
       .map((rule) => ({ ...rule, copies: hosts.filter((host) => rule.outgoing.includes(host.interface)) })),
   }));
-  return fill("forwarding.nft", { ports });
+  return fillTemplate("emulator/lab/forwarding.nft", { ports });
 }
 
 function addressesFor(plane: DataPlane): string {
@@ -19,7 +19,7 @@ function addressesFor(plane: DataPlane): string {
     link,
     addresses: plane.interfaces.find((port) => port.name === name && port.up)?.addresses,
   }));
-  return fill("addresses.ip", { ports });
+  return fillTemplate("emulator/lab/addresses.ip", { ports });
 }
 
 /** Gives a function that makes the switch's namespace match a data plane, touching only what has changed. */

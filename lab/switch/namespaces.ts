@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
+import { fillTemplate } from "../../files/templates.ts";
 import { endProcesses } from "../processes.ts";
 import { run } from "../run.ts";
 import { hosts, namespaceOf, within } from "./hosts.ts";
-import { fill } from "./template.ts";
 
 const allNamespaces = (directory: string): string[] =>
   [undefined, ...hosts].map((host) => namespaceOf(directory, host));
@@ -14,10 +14,10 @@ export async function createNamespaces(directory: string): Promise<void> {
   for (const namespace of allNamespaces(directory)) await run(doing)`ip netns add ${namespace}`;
   for (const host of hosts) {
     const namespace = namespaceOf(directory, host);
-    await run(doing, { input: fill("port.ip", { ...host, namespace }) })`${inSwitch} ip -batch -`;
-    await run(doing, { input: fill("host.ip", host) })`${within(namespace)} ip -batch -`;
+    await run(doing, { input: fillTemplate("emulator/lab/port.ip", { ...host, namespace }) })`${inSwitch} ip -batch -`;
+    await run(doing, { input: fillTemplate("emulator/lab/host.ip", host) })`${within(namespace)} ip -batch -`;
   }
-  await run(doing, { input: fill("senders.nft") })`${inSwitch} nft -f -`;
+  await run(doing, { input: fillTemplate("emulator/lab/senders.nft", { hosts }) })`${inSwitch} nft -f -`;
 }
 
 /** Ends what runs in the lab's own namespaces, and removes them. */

@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { $ } from "zx";
+import { fillTemplate } from "../../files/templates.ts";
 import type { Emulator } from "../../network/emulator/index.ts";
 import { until } from "../run.ts";
 import { programmer } from "./forwarding.ts";
@@ -9,7 +10,6 @@ import { type Host, hosts, namespaceOf, ssdpGroup, within } from "./hosts.ts";
 import { createNamespaces } from "./namespaces.ts";
 import { files, program } from "./record.ts";
 import { Snooper } from "./snooping.ts";
-import { fill } from "./template.ts";
 
 const pollMs = 1000;
 
@@ -17,7 +17,7 @@ function commandFor(host: Host, directory: string): string[] {
   if (host.role === "player") return [process.execPath, program("player"), host.address];
   const home = join(directory, files.minidlna);
   mkdirSync(join(home, "media"), { recursive: true });
-  writeFileSync(join(home, "minidlna.conf"), fill("minidlna.conf", { home }));
+  writeFileSync(join(home, "minidlna.conf"), fillTemplate("emulator/lab/minidlna.conf", { home }));
   return ["minidlnad", "-S", "-f", join(home, "minidlna.conf"), "-P", join(home, "pid")];
 }
 

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { extname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 import { $ } from "zx";
+import { programPath } from "../processes.ts";
 
 /** What the switch's process leaves in its directory. */
 export interface SwitchRecord {
@@ -18,8 +18,7 @@ export interface SwitchRecord {
 export const files = { record: "switch.json", hostKey: "host-key", log: "switch.log", minidlna: "minidlna" } as const;
 
 /** The path of one of this folder's programs, as source or as built. */
-export const program = (name: string): string =>
-  fileURLToPath(new URL(name + extname(import.meta.url), import.meta.url));
+export const program = (name: string): string => programPath(name, import.meta.url);
 
 export function writeRecord(directory: string, record: SwitchRecord): void {
   const file = join(directory, files.record);

@@ -8,7 +8,7 @@ import { Traffic } from "./multicast/traffic.ts";
 import type { EmulatorOptions } from "./options.ts";
 import { chooseProfile, type Licence, licences, type Profile } from "./profiles.ts";
 import { checkQuirks, type Quirk } from "./quirks.ts";
-import { render } from "./templates.ts";
+import { cannedOutput } from "./show/layout.ts";
 
 const logLimit = 10_000;
 
@@ -42,7 +42,7 @@ export class Device {
     this.quirks = checkQuirks(options.quirks ?? []);
     this.faults = new FaultPlan(options.faults);
     const ports = Array.from({ length: 20 }, (_, index) => index + 5);
-    this.config = new ConfigDocument(options.config ?? render("running-config.txt", { ...this.profile, ports }));
+    this.config = new ConfigDocument(options.config ?? cannedOutput("running-config.txt", { ...this.profile, ports }));
     this.#loadVlans();
     this.#configureQuirks();
     this.startup = this.config.saved(this.profile.nvramBytes);
@@ -145,7 +145,7 @@ export class Device {
     if (quirks.has("long-hostname")) root.set("hostname building-seven-core-switch-01", "hostname");
     if (quirks.has("parenthesis-hostname")) root.set("hostname core(lab)", "hostname");
     if (quirks.has("custom-prompt")) root.set("prompt lab:%h:tty%n%p", "prompt");
-    if (quirks.has("prompt-in-banner")) root.set(`banner motd ^C\n${render("banner.txt")}\n^C`, "banner motd");
+    if (quirks.has("prompt-in-banner")) root.set(`banner motd ^C\n${cannedOutput("banner.txt")}\n^C`, "banner motd");
     if (quirks.has("no-archive")) root.remove("archive");
     if (quirks.has("vtp-server")) root.remove(/^(vtp mode |vlan \d)/);
   }

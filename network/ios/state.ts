@@ -1,4 +1,5 @@
-import { argumentsOf, outputOf, splitTranscript } from "../text/transcript.ts";
+import { configurationIn } from "../text/configuration.ts";
+import { argumentsOf, splitTranscript } from "../text/transcript.ts";
 import { type Config, parseConfig } from "./config.ts";
 import { parseVersion, type Version } from "./version.ts";
 import { parseVlans, type Vlans, vlansIn } from "./vlans.ts";
@@ -28,11 +29,7 @@ export function parseSavedState(text: string): SwitchState {
     const output = whole(command);
     return output === undefined ? undefined : parse(output);
   };
-  const filtered = exchanges.find(({ command }) => argumentsOf(command, "show running-config")?.includes("|"));
-  if (filtered !== undefined && whole("show running-config") === undefined) {
-    throw new Error(`"${filtered.command}" shows only part of the configuration. Save all of "show running-config".`);
-  }
-  const running = parseConfig(whole("show running-config") ?? outputOf(text, "show running-config"));
+  const running = parseConfig(configurationIn(text));
   return {
     running,
     startup: read("show startup-config", parseStartup),

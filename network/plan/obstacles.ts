@@ -5,6 +5,8 @@ import { interfaceIn } from "../ios/config.ts";
 import { vlanOf } from "../ios/interface-name.ts";
 import { platformOf } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
+import { conflictsIn } from "./conflicts.ts";
+import type { Change } from "./settings.ts";
 
 export interface Drift {
   readonly where: string;
@@ -17,7 +19,17 @@ export interface Obstacle extends Problem {
   readonly drift?: Drift;
 }
 
-export function obstaclesTo(intent: SwitchIntent, state: SwitchState): Obstacle[] {
+/** All that stops a plan. Drift asks with no `changes`; `recorded` holds the keys of the settings that are croft's own. */
+export function obstaclesTo(
+  intent: SwitchIntent,
+  state: SwitchState,
+  changes: readonly Change[] = [],
+  recorded: ReadonlySet<string> = new Set(),
+): Obstacle[] {
+  return [...inUpnp(intent, state), ...conflictsIn(changes, intent, state, recorded)];
+}
+
+function inUpnp(intent: SwitchIntent, state: SwitchState): Obstacle[] {
   const { upnp } = intent;
   if (upnp === undefined) return [];
   const paths = new Map<string, Problem["path"]>();

@@ -4,7 +4,6 @@ import { platformOf } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
 import { cautionsFor } from "./cautions.ts";
 import { commandsFor, inverseOf } from "./commands.ts";
-import { conflictsIn } from "./conflicts.ts";
 import { obstaclesTo } from "./obstacles.ts";
 import { type ChangeRecord, parseRecord, type RecordEntry, recordOf } from "./record.ts";
 import {
@@ -45,7 +44,7 @@ export function planFor(intent: SwitchIntent, state: SwitchState, earlier?: Chan
   const { undone, kept, warnings } = release(surplus, entries, due, state);
   const changes = [...due, ...undone];
 
-  const problems = [...obstaclesTo(intent, state), ...conflictsIn(changes, intent, state, new Set(recorded.keys()))];
+  const problems = obstaclesTo(intent, state, changes, new Set(recorded.keys()));
   if (problems.length > 0) throw new IntentError(problems.map(({ path, what, fix }) => ({ path, what, fix })));
 
   const carried = wanted.flatMap((setting) => entryFor(setting, state, recorded.get(keyOf(setting))));

@@ -1,11 +1,8 @@
-import { readFileSync } from "node:fs";
-import Mustache from "mustache";
+import { fillTemplate } from "../../files/templates.ts";
 import { type SwitchIntent, ssdpGroup } from "../intent/schema.ts";
 import { fromCidr, type InterfaceAddress } from "../intent/subnet.ts";
 import { multicastRoutingForms } from "../ios/platform.ts";
 import { kinds, rules, type Wanted } from "./settings.ts";
-
-const template = readFileSync(new URL("../../templates/ios/intent.ios", import.meta.url), "utf8");
 
 /** The configuration that an intent stands for, line by line. */
 export function intentLines(
@@ -20,7 +17,7 @@ export function intentLines(
   const names = new Set([...pim.keys(), ...svis.keys()]);
   const interfaces = [...names].map((name) => ({ name, pim: pim.get(name), svi: svis.get(name) }));
   const view = { upnp, vlans, interfaces, multicastRouting, ssdpGroup };
-  return Mustache.render(template, view, {}, { escape: String }).split(/\r?\n/).filter(Boolean);
+  return fillTemplate("ios/intent.ios", view).split(/\r?\n/).filter(Boolean);
 }
 
 /** The settings that those lines fill. */

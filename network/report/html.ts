@@ -1,13 +1,13 @@
+import { fillMarkup } from "../../files/templates.ts";
 import { flowOf, type Status, tally, worst } from "../verify/check.ts";
 import { layOut } from "./diagram.ts";
 import { checksOf, type Outcome, type Report } from "./outcome.ts";
-import { render } from "./template.ts";
 
 /** One page that needs nothing else: no script, font or picture is fetched. */
 export function htmlReport({ switches, at, strict }: Report): string {
   const counts = tally(switches.flatMap(checksOf));
   const errors = switches.filter((outcome) => "error" in outcome).length;
-  return render("page.html", {
+  return fillMarkup("report/page.html", {
     counts,
     errors,
     strict,

@@ -1,12 +1,12 @@
+import { fillMarkup } from "../../files/templates.ts";
 import { flowOf, isFailure } from "../verify/check.ts";
 import { checksOf, type Outcome, type Report } from "./outcome.ts";
-import { render } from "./template.ts";
 
 /** A suite for each switch. An idle check is skipped, and a switch that could not be asked is an error. */
 export function junitReport({ switches, at, strict }: Report): string {
   const suites = switches.map((outcome) => suiteOf(outcome, strict));
   const total = (key: Count): number => suites.reduce((sum, suite) => sum + suite[key], 0);
-  return render("junit.xml", {
+  return fillMarkup("report/junit.xml", {
     suites,
     tests: total("tests"),
     failures: total("failures"),

@@ -1,4 +1,5 @@
-import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import type { Registry } from "prom-client";
+import { histogram, registryOf, type Series } from "../runtime/metrics.ts";
 import type { Monitored } from "../runtime/monitoring.ts";
 import type { Listeners } from "./listeners/listeners.ts";
 import type { Resolver } from "./resolver.ts";
@@ -72,52 +73,44 @@ function statusOf({ resolver, upstreams, rotation, controller, throughTor }: Par
   };
 }
 
-type Reading = number | Readonly<Record<string, number>>;
+const figure = (help: string, read: (parts: Parts) => number): Series<Parts> => ({
+  help,
+  samples: (parts) => [[read(parts)]],
+});
 
-/** The parts count in plain numbers, which are read at each scrape: a labelled increment would slow every cache hit. */
-function metricsOf({ resolver, upstreams, listeners, rotation, controller }: Parts): Registry {
-  const registry = new Registry();
-  const expose = (name: string, help: string, read: () => Reading, label?: string): void => {
-    const collect = (): void => {
-      const reading = read();
-      metric.reset();
-      if (typeof reading === "number") metric.inc(reading);
-      else for (const [value, amount] of Object.entries(reading)) metric.labels(value).inc(amount);
-    };
-    const options = {
-      name: `croft_dns_${name}`,
-      help,
-      labelNames: label ? [label] : [],
-      registers: [registry],
-      collect,
-    };
-    const metric = name.endsWith("_total") ? new Counter(options) : new Gauge(options);
-  };
-  const exposeEach = (name: string, help: string, read: (pool: Pool) => number): void =>
-    expose(name, help, () => Object.fromEntries(upstreams.pools.map((pool) => [pool.label, read(pool)])), "upstream");
+const perUpstream = (help: string, read: (pool: Pool) => number): Series<Parts> => ({
+  help,
+  labels: ["upstream"],
+  samples: ({ upstreams }) => upstreams.pools.map((pool) => [read(pool), { upstream: pool.label }]),
+});
 
-  expose("queries_total", "Packets from clients, by what became of them", () => resolver.results, "result");
-  expose("queries_waiting", "Queries that are waiting for an answer", () => resolver.waiting);
-  expose("tcp_clients", "Open TCP connections from clients", () => listeners.tcpClients.size);
-  expose("cache_entries", "Answers in the cache, stale ones included", () => resolver.cache.size);
-  expose("prefetches_total", "Popular answers refreshed before they expired", () => resolver.prefetches);
-  expose("hedges_total", "Slow queries asked again on another circuit", () => upstreams.budget.spent);
-  expose("rotations_total", "Moves to a new identity", () => rotation.count);
-  expose("resident_memory_bytes", "Memory in use", () => process.memoryUsage.rss());
-  exposeEach("upstream_up", "Whether the upstream can be reached", (pool) => Number(pool.ready));
-  exposeEach("upstream_circuits", "Warm connections", (pool) => pool.circuits.length);
-  exposeEach("upstream_requests_total", "Requests sent", (pool) => pool.counts.requests);
-  exposeEach("upstream_failures_total", "Requests that brought no well-formed reply", (pool) => pool.counts.failures);
-  exposeEach("upstream_retired_total", "Circuits replaced for being slow or failing", (pool) => pool.counts.retired);
-  if (controller) {
-    expose("tor_bootstrap_percent", "Tor's progress; 0 if unknown", () => controller.bootstrapPercent ?? 0);
-  }
-
-  const waits = new Histogram({
-    name: "croft_dns_wait_seconds",
+function metricsOf(parts: Parts): Registry {
+  const { resolver, controller } = parts;
+  const registry = registryOf("croft_dns", () => parts, {
+    queries_total: {
+      help: "Packets from clients, by what became of them",
+      labels: ["result"],
+      samples: () => Object.entries(resolver.results).map(([result, count]) => [count, { result }]),
+    },
+    queries_waiting: figure("Queries that are waiting for an answer", () => resolver.waiting),
+    tcp_clients: figure("Open TCP connections from clients", ({ listeners }) => listeners.tcpClients.size),
+    cache_entries: figure("Answers in the cache, stale ones included", () => resolver.cache.size),
+    prefetches_total: figure("Popular answers refreshed before they expired", () => resolver.prefetches),
+    hedges_total: figure("Slow queries asked again on another circuit", ({ upstreams }) => upstreams.budget.spent),
+    rotations_total: figure("Moves to a new identity", ({ rotation }) => rotation.count),
+    resident_memory_bytes: figure("Memory in use", () => process.memoryUsage.rss()),
+    upstream_up: perUpstream("Whether the upstream can be reached", (pool) => Number(pool.ready)),
+    upstream_circuits: perUpstream("Warm connections", (pool) => pool.circuits.length),
+    upstream_requests_total: perUpstream("Requests sent", (pool) => pool.counts.requests),
+    upstream_failures_total: perUpstream("Requests that brought no well-formed reply", (pool) => pool.counts.failures),
+    upstream_retired_total: perUpstream("Circuits replaced for being slow or failing", (pool) => pool.counts.retired),
+    ...(controller && {
+      tor_bootstrap_percent: figure("Tor's progress; 0 if unknown", () => controller.bootstrapPercent ?? 0),
+    }),
+  });
+  const waits = histogram(registry, "croft_dns_wait_seconds", {
     help: "How long the queries that missed the cache waited",
     buckets: [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8],
-    registers: [registry],
   });
   resolver.onWait = (milliseconds) => waits.observe(milliseconds / 1000);
   return registry;

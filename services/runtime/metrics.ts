@@ -1,4 +1,4 @@
-import { Counter, Gauge, Registry } from "prom-client";
+import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
 export type Sample = readonly [value: number, labels?: Record<string, string>];
 
@@ -37,4 +37,9 @@ export function registryOf<Status>(
     else new Gauge(options);
   }
   return registry;
+}
+
+/** The one kind of metric that cannot be read from a status, so its owner observes each value. */
+export function histogram(registry: Registry, name: string, shape: { help: string; buckets: number[] }): Histogram {
+  return new Histogram({ name, ...shape, registers: [registry] });
 }

@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
 import { z } from "zod";
+import { readDecoded } from "../../files/text.ts";
 
 /** One setting, as a flag and an environment variable spell it. Nested keys are joined: `kafka.topic` is `--kafka-topic`. */
 export interface Setting {
@@ -63,15 +63,9 @@ function assign(tree: Tree, [key, ...rest]: readonly string[], value: unknown): 
 }
 
 function readSettingsFile(file: string): Tree {
-  const bytes = readFileSync(file);
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
-  let text: string;
-  try {
-    // A guess at a code page could change a password.
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw new Error(`${file} is not in UTF-8 or UTF-16. Save it again as UTF-8.`);
-  }
+  const { text, guessed } = readDecoded(file);
+  // A guess at a code page could change a password.
+  if (guessed) throw new Error(`${file} is not in UTF-8 or UTF-16. Save it again as UTF-8.`);
   try {
     return z.looseObject({}).parse(JSON.parse(text));
   } catch {

@@ -1,6 +1,6 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
-import { readAuthorities } from "./authorities.ts";
+import { readAuthorities } from "../../files/certificates.ts";
 
 export interface Call {
   readonly json?: unknown;
@@ -20,7 +20,7 @@ export class WebClient {
   #closed = false;
 
   constructor(caFile?: string) {
-    const ca = readAuthorities(caFile);
+    const ca = caFile && readAuthorities(caFile);
     this.#https = new https.Agent({ keepAlive: true, timeout: 4000, ...(ca && { ca }) });
   }
 

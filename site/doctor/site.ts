@@ -9,8 +9,7 @@ import { chooseStack } from "../choose-stack.ts";
 import { declaredContainers, engineOf, readableSite, shortName } from "../declared.ts";
 import { isInstalled } from "../init/dependency.ts";
 import { type IntentOptions, loadIntent } from "../intent.ts";
-import { hasPulumi } from "../pulumi.ts";
-import { backendStacks, complaint, pulumi } from "../pulumi-cli.ts";
+import { backendStacks, complaint, hasPulumi, pulumi } from "../pulumi.ts";
 import { type Finding, fail, failure, pass, warn } from "./finding.ts";
 import { checkPorts } from "./ports.ts";
 import { checkSwitches } from "./switches.ts";
@@ -43,7 +42,7 @@ async function checkState(stack: string, { projectFolder }: StackFile): Promise<
     if (known === undefined)
       return fail("stack", `Pulumi has no stack "${stack}".`, `Run "pulumi stack init ${stack}".`);
     const words = ["config", "--show-secrets", `--stack=${stack}`, "--non-interactive"];
-    const { ok, stderr } = await pulumi(projectFolder, words, { timeout: "1m" });
+    const { ok, stderr } = await pulumi(words, { cwd: projectFolder, timeout: "1m" });
     if (ok) return pass("stack", `${stack}, with ${known.resourceCount ?? 0} resources`);
     return fail(
       "stack",

@@ -1,8 +1,7 @@
 import { delimiter } from "node:path";
 import { $, which } from "zx";
 import { docker, type Engine } from "../../stacks/docker/engine.ts";
-import { hasPulumi } from "../pulumi.ts";
-import { complaint, pulumi } from "../pulumi-cli.ts";
+import { complaint, hasPulumi, oldestPulumi, pulumi } from "../pulumi.ts";
 import { type Finding, fail, isAtLeast, pass, warn } from "./finding.ts";
 
 const installPulumi =
@@ -30,11 +29,11 @@ export async function checkNode(): Promise<Finding> {
 
 export async function checkPulumi(): Promise<Finding> {
   if (!hasPulumi()) return fail("pulumi", "Pulumi is not installed.", installPulumi);
-  const { ok, stdout, stderr } = await pulumi(".", ["version"], { timeout: "1m" });
+  const { ok, stdout, stderr } = await pulumi(["version"], { timeout: "1m" });
   if (!ok) return fail("pulumi", `"pulumi version" failed: ${complaint(stderr)}.`, installPulumi);
   const version = stdout.trim();
-  if (isAtLeast(version, "3.208")) return pass("pulumi", version);
-  return fail("pulumi", `Pulumi is ${version}, and croft needs 3.208 or later.`, installPulumi);
+  if (isAtLeast(version, oldestPulumi)) return pass("pulumi", version);
+  return fail("pulumi", `Pulumi is ${version}, and croft needs ${oldestPulumi} or later.`, installPulumi);
 }
 
 function reachFix({ host }: Engine, reason: string): string {

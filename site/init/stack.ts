@@ -1,8 +1,7 @@
 import type { ProcessOutput } from "zx";
 import { ask, canAsk } from "../../cli/questions.ts";
 import { shortName } from "../declared.ts";
-import { hasPulumi } from "../pulumi.ts";
-import { backendStacks, complaint, pulumi } from "../pulumi-cli.ts";
+import { backendStacks, complaint, hasPulumi, pulumi } from "../pulumi.ts";
 
 async function askPassphrase(): Promise<string> {
   const passphrase = await ask("Passphrase for the stack's secrets: ", { hidden: true });
@@ -13,7 +12,7 @@ async function askPassphrase(): Promise<string> {
 
 /** Pulumi could ask for itself, but it would ask at each step, and cannot while a secret is on its standard input. */
 async function withPassphrase(folder: string, words: readonly string[], input?: string): Promise<ProcessOutput> {
-  const run = (): Promise<ProcessOutput> => pulumi(folder, [...words, "--non-interactive"], { input });
+  const run = (): Promise<ProcessOutput> => pulumi([...words, "--non-interactive"], { cwd: folder, input });
   const first = await run();
   if (first.ok || !first.stderr.includes("passphrase must be set") || !canAsk()) return first;
   process.env.PULUMI_CONFIG_PASSPHRASE = await askPassphrase();

@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { ask, canAsk } from "../../cli/questions.ts";
-import { parseFile } from "../../cli/saved-config.ts";
+import { parseFile } from "../../files/text.ts";
 import { readRunningConfig } from "../../network/apply/inspect.ts";
 import { deriveIntent } from "../../network/intent/derive.ts";
 import { IntentError } from "../../network/intent/error.ts";

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { readText } from "../../files/text.ts";
+import { readAuthorities } from "../../files/certificates.ts";
 import { projectPath } from "../file/project.ts";
 import { validate } from "../pulumi/arguments.ts";
 import { plainly } from "../pulumi/plainly.ts";
@@ -18,19 +18,13 @@ export interface ServiceArgs extends Omit<ContainerArgs, "image" | "files" | "he
   readonly monitorPort: number;
 }
 
-function readAuthorities(file: string): string {
-  const pem = readText(projectPath(file));
-  if (pem.includes("-----BEGIN CERTIFICATE-----")) return pem;
-  throw new Error(`${file} holds no PEM certificate. Convert a DER file with: openssl x509 -inform der -in FILE`);
-}
-
 /** The settings as a file. Each `ca` names a file on this machine, which goes along and is named anew. */
 export function settingsFiles(settings: unknown): Record<string, string> {
   const files: Record<string, string> = {};
   const json = JSON.stringify(settings, (key, value: unknown) => {
     if (key !== "ca" || typeof value !== "string") return value;
     const name = `ca-${Object.keys(files).length + 1}.pem`;
-    files[name] = readAuthorities(value);
+    files[name] = readAuthorities(projectPath(value));
     return `/etc/croft/${name}`;
   });
   return { ...files, "settings.json": json };

@@ -1,11 +1,11 @@
-import { render } from "../templates.ts";
+import { cannedOutput } from "../show/layout.ts";
 
 let descriptions: ReadonlyMap<string, string> | undefined;
 
 /** What `?` says about a keyword or a parameter. */
 export function describe(token: string): string {
   descriptions ??= new Map(
-    render("help.txt")
+    cannedOutput("help.txt")
       .split("\n")
       .map((line) => [line.slice(0, line.indexOf(" ")), line.slice(line.indexOf(" ")).trim()]),
   );

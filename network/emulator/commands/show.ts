@@ -1,5 +1,5 @@
 import { showDescriptions, showPortStatus } from "../show/interfaces.ts";
-import { timestamp } from "../show/layout.ts";
+import { cannedOutput, timestamp } from "../show/layout.ts";
 import { showMroute, showMrouteCount } from "../show/mroute.ts";
 import { showIgmpGroups, showIgmpInterfaces, showPimInterfaces, showRpf, showRpMapping } from "../show/multicast.ts";
 import {
@@ -10,7 +10,6 @@ import {
   showVersion,
   showVlans,
 } from "../show/system.ts";
-import { render } from "../templates.ts";
 import { type Commands, type Context, InvalidInput } from "./context.ts";
 
 function existing({ device }: Context, name: string | undefined): string | undefined {
@@ -28,13 +27,13 @@ export const userShow: Commands = {
     showInterfacesBrief(context.device, existing(context, values[0])),
   "show interfaces description": ({ device }) => showDescriptions(device),
   "show interfaces status": ({ device }) => showPortStatus(device),
-  "show inventory": ({ device }) => render("inventory.txt", device.profile),
+  "show inventory": ({ device }) => cannedOutput("inventory.txt", device.profile),
   "show ip mroute [A.B.C.D [A.B.C.D]]": ({ device }, { values }) => showMroute(device, values),
   "show ip mroute [A.B.C.D [A.B.C.D]] count": ({ device }, { values }) => showMrouteCount(device, values),
-  "show ip multicast": ({ device }) => render("multicast.txt", device.router),
+  "show ip multicast": ({ device }) => cannedOutput("multicast.txt", device.router),
   "show ip pim interface [INTERFACE]": (context, { values }) =>
     showPimInterfaces(context.device.router, existing(context, values[0])),
-  "show ip pim neighbor": () => render("pim-neighbor.txt"),
+  "show ip pim neighbor": () => cannedOutput("pim-neighbor.txt"),
   "show ip pim rp mapping": ({ device }) => showRpMapping(device.router),
   "show ip igmp groups [A.B.C.D|INTERFACE]": ({ device }, { values }) => showIgmpGroups(device.router, values[0]),
   "show ip igmp interface [INTERFACE]": (context, { values }) =>
@@ -60,6 +59,6 @@ export const privilegedShow: Commands = {
   "show (startup-config|configuration)": ({ device }) => device.startup,
   "show archive": ({ device }) => showArchive(device),
   "show archive config rollback timer": ({ device }) => showRollbackTimer(device),
-  "show license [summary]": ({ device }) => render(`license-${device.profile.name}.txt`, device),
+  "show license [summary]": ({ device }) => cannedOutput(`license-${device.profile.name}.txt`, device),
   "show [ip] access-lists [WORD]": ({ device }, { values }) => showAccessLists(device, values[0]),
 };

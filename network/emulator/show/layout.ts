@@ -1,3 +1,5 @@
+import { fillTemplate } from "../../../files/templates.ts";
+
 /** Pads each cell to its width. A cell that is too long pushes the rest along, as on a real switch. */
 export function row(widths: readonly number[], ...cells: readonly (string | number)[]): string {
   return cells.map((cell, index) => (index < cells.length - 1 ? `${cell} `.padEnd(widths[index] ?? 0) : cell)).join("");
@@ -21,4 +23,9 @@ export const expiry = (since: number): string => duration(179_000 - ((Date.now()
 export function timestamp(date: Date): string {
   const [weekday, day, month, year, time] = date.toUTCString().replace(",", "").split(" ");
   return `${time} UTC ${weekday} ${month} ${Number(day)} ${year}`;
+}
+
+/** A file of templates/emulator, as a command prints it: the shell ends the last line. */
+export function cannedOutput(name: string, view: object = {}): string {
+  return fillTemplate(`emulator/${name}`, view).replace(/\n$/, "");
 }

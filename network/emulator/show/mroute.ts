@@ -1,8 +1,7 @@
 import type { Device } from "../device.ts";
 import type { Membership, Router } from "../multicast/router.ts";
 import { type Flow, routeLifetimeMs } from "../multicast/traffic.ts";
-import { render } from "../templates.ts";
-import { age, duration, expiry } from "./layout.ts";
+import { age, cannedOutput, duration, expiry } from "./layout.ts";
 
 interface Group {
   readonly group: string;
@@ -83,7 +82,7 @@ export function showMroute(device: Device, addresses: readonly string[]): string
     sharedEntry(router, group, profile.xe),
     ...group.flows.map((flow) => sourceEntry(router, flow, profile.xe)),
   ]);
-  const legend = render("mroute-legend.txt", profile);
+  const legend = cannedOutput("mroute-legend.txt", profile);
   const head = router.enabled ? legend : `${notEnabled}\n${legend}`;
   return `${[head, ...entries.map((lines) => lines.join("\n"))].join("\n\n")}\n`;
 }

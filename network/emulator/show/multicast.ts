@@ -1,7 +1,6 @@
 import type { Interface } from "../config/interfaces.ts";
 import type { Router } from "../multicast/router.ts";
-import { render } from "../templates.ts";
-import { age, expiry, row } from "./layout.ts";
+import { age, cannedOutput, expiry, row } from "./layout.ts";
 
 const modeLetters = { "dense-mode": "D", "sparse-mode": "S", "sparse-dense-mode": "SD", passive: "P" } as const;
 
@@ -49,7 +48,7 @@ export function showIgmpInterfaces(router: Router, only?: string): string {
     const members = router.memberships.filter((member) => member.via === via);
     const local = members.filter(({ kind }) => kind === "local").map(({ group }) => `${group}(1)`);
     const [primary] = via.addresses;
-    return render("igmp-interface.txt", {
+    return cannedOutput("igmp-interface.txt", {
       name: via.name,
       status,
       protocol,
@@ -72,5 +71,5 @@ export function showRpf(router: Router, address: string): string {
     return `RPF information for ? (${address}) failed, no route exists`;
   }
   const neighbor = path.type === "connected" ? `? (${address}) - directly connected` : `? (${path.neighbor})`;
-  return render("rpf.txt", { ...path, address, neighbor, route: `${path.route}` });
+  return cannedOutput("rpf.txt", { ...path, address, neighbor, route: `${path.route}` });
 }

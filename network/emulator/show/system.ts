@@ -1,8 +1,7 @@
 import { accessListNames, readAccessList } from "../config/access-lists.ts";
 import { shortenInterface } from "../config/interface-names.ts";
 import type { Device } from "../device.ts";
-import { render } from "../templates.ts";
-import { row, timestamp } from "./layout.ts";
+import { cannedOutput, row, timestamp } from "./layout.ts";
 import { lineStatus } from "./multicast.ts";
 
 const reservedVlans = {
@@ -17,7 +16,7 @@ export const isReservedVlan = (id: number): boolean => id === 1 || id in reserve
 export function showVersion({ profile, hostname, licence, bootedAt }: Device): string {
   const minutes = Math.floor((Date.now() - bootedAt) / 60_000);
   const uptime = `${minutes >= 60 ? `${Math.floor(minutes / 60)} hours, ` : ""}${minutes % 60} minutes`;
-  return render(`version-${profile.name}.txt`, { hostname, licence, uptime });
+  return cannedOutput(`version-${profile.name}.txt`, { hostname, licence, uptime });
 }
 
 export function showInterfacesBrief(device: Device, only?: string): string {

@@ -1,10 +1,11 @@
 // kafkajs has had no release since 2023. Only this folder imports it, and works round its faults.
+
 import { connect as connectTcp, isIP, type Socket } from "node:net";
 import { connect as connectTls } from "node:tls";
 import kafkajs, { type Admin, type Kafka, type SASLOptions } from "kafkajs";
 // @ts-expect-error: kafkajs has no types for its inner modules.
 import RequestQueue from "kafkajs/src/network/requestQueue/index.js";
-import { readAuthorities } from "../authorities.ts";
+import { readAuthorities } from "../../../files/certificates.ts";
 import type { KafkaSettings } from "./settings.ts";
 
 export type Cluster = Pick<KafkaSettings, "brokers" | "tls" | "ca" | "sasl">;
@@ -23,7 +24,7 @@ export interface Connection {
 
 /** `requestTimeoutMs` costs ten wake-ups a second on each socket, so a long-lived caller uses `within` instead. */
 export function connect({ brokers, tls, ca, sasl }: Cluster, requestTimeoutMs?: number): Connection {
-  const authorities = readAuthorities(ca);
+  const authorities = ca && readAuthorities(ca);
   const sockets = new Set<Socket>();
   let destroyed = false;
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import kafkajs, { type Admin, type Producer as KafkaProducer } from "kafkajs";
-import { readAuthorities } from "../authorities.ts";
+import { readAuthorities } from "../../../files/certificates.ts";
 import { type Connection, connect, explain, within } from "./client.ts";
 import type { KafkaSettings } from "./settings.ts";
 
@@ -63,7 +63,7 @@ function* inBatches(records: readonly KafkaRecord[]): Generator<KafkaRecord[]> {
  * error. Order holds as long as a caller awaits each `send` before its next for the same key.
  */
 export function createProducer(settings: KafkaSettings): Producer {
-  readAuthorities(settings.ca);
+  if (settings.ca !== undefined) readAuthorities(settings.ca);
   let current: { readonly connection: Connection; readonly ready: Promise<KafkaProducer> } | undefined;
   const closing = new AbortController();
 

@@ -1,7 +1,7 @@
-import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
+import { Transcoder } from "../../../files/encoding.ts";
 
 export type Chunks = AsyncIterable<Buffer>;
 
@@ -42,17 +42,6 @@ export async function readBytes(file: string): Promise<Chunks> {
   return head[0] === 0x1f && head[1] === 0x8b ? pipeline(whole, createGunzip({ chunkSize: 8192 }), () => {}) : whole;
 }
 
-function utf16Order(head: Buffer): "utf-16le" | "utf-16be" | undefined {
-  if ((head[0] === 0xff && head[1] === 0xfe) || (head[1] === 0 && head[3] === 0)) return "utf-16le";
-  if ((head[0] === 0xfe && head[1] === 0xff) || (head[0] === 0 && head[2] === 0)) return "utf-16be";
-  return undefined;
-}
-
-async function* fromUtf16(order: string, chunks: Chunks): Chunks {
-  const decoder = new TextDecoder(order);
-  for await (const chunk of chunks) yield Buffer.from(decoder.decode(chunk, { stream: true }));
-}
-
 async function* wholeLines(chunks: Chunks): Chunks {
   let rest = Buffer.alloc(0);
   for await (const chunk of chunks) {
@@ -65,26 +54,14 @@ async function* wholeLines(chunks: Chunks): Chunks {
   yield rest;
 }
 
-/** Line by line, so that one stray byte does not spoil the accents of a UTF-8 file. */
-async function* fromMixedText(chunks: Chunks, warn: Warn): Chunks {
-  const windows = new TextDecoder("windows-1252");
-  let guessed = false;
-  for await (const bytes of wholeLines(chunks)) {
-    if (isUtf8(bytes)) {
-      yield bytes;
-      continue;
-    }
-    if (!guessed) warn('text that is not UTF-8 was read as Windows-1252. If that is wrong, save it as "CSV UTF-8".');
-    guessed = true;
-    const lines = bytes.toString("latin1").split(/(?<=[\r\n])/);
-    const decoded = lines.map((line) => Buffer.from(line, "latin1"));
-    yield Buffer.concat(decoded.map((line) => (isUtf8(line) ? line : Buffer.from(windows.decode(line)))));
-  }
-}
-
 /** Text in any encoding that a spreadsheet saves, as UTF-8 with no byte-order mark. */
-export function toUtf8(head: Buffer, chunks: Chunks, warn: Warn): Chunks {
-  const order = utf16Order(head);
-  if (order) return fromUtf16(order, chunks);
-  return fromMixedText(skip(head.toString("hex", 0, 3) === "efbbbf" ? 3 : 0, chunks), warn);
+export async function* toUtf8(head: Buffer, chunks: Chunks, warn: Warn): Chunks {
+  const transcoder = new Transcoder(head);
+  for await (const chunk of transcoder.needsWholeLines ? wholeLines(chunks) : chunks) {
+    const warned = transcoder.guessed;
+    const bytes = transcoder.toUtf8(chunk);
+    if (transcoder.guessed && !warned)
+      warn('text that is not UTF-8 was read as Windows-1252. If that is wrong, save it as "CSV UTF-8".');
+    yield bytes;
+  }
 }
