@@ -76,7 +76,7 @@ const readFailures: Readonly<Record<string, string>> = {
 };
 
 /** In pieces, because a pipe has no size to check beforehand. */
-export function readBytes(file: string): Buffer {
+function readBytes(file: string): Buffer {
   const pieces: Uint8Array[] = [];
   let descriptor = 0;
   let size = 0;

@@ -1,22 +1,16 @@
-import { usualPorts } from "../stacks/docker/address.ts";
 import { defaultHost, type Engine } from "../stacks/docker/engine.ts";
-import { type Port, portsOn } from "../stacks/docker/ports.ts";
 import { holdsSecrets, withoutSecrets } from "../stacks/file/inputs.ts";
 import { conform, examine } from "../stacks/file/problems.ts";
 import { croftKeys, type StackFile } from "../stacks/file/project.ts";
 import { type Site, siteSchema } from "../stacks/file/schema.ts";
-import { brokerAddresses, brokerParts, lanPort } from "../stacks/parts/kafka/cluster.ts";
+import type { Part, PartContainer } from "../stacks/parts/part.ts";
+import { parts, presentParts } from "../stacks/parts/table.ts";
 import { askPulumi } from "./pulumi.ts";
 
-export const containerParts = ["tor", "dns", "kafka", "relay", "dweet", "bridge", "zip"] as const;
-export type Part = (typeof containerParts)[number];
-
-/** A container that the stack file asks for. */
-export interface Declared {
-  readonly name: string;
+/** A container that the stack file asks for, by its name on the engine. */
+export interface Declared extends PartContainer {
   readonly part: Part;
-  readonly memoryMb: number;
-  readonly ports: readonly Port[];
+  readonly settings: unknown;
 }
 
 /** `organization/project/home` is `home` in the names of files and containers. */
@@ -50,40 +44,17 @@ export async function engineOf(site: Site): Promise<Engine> {
   return { host, sshOptions };
 }
 
-function portsOf(part: Part, { publish, monitor }: { publish?: string; monitor?: string }): Port[] {
-  const key = (name: string): string => `croft:${part}.${name}`;
-  if (part === "dns") {
-    return [
-      ...portsOn(publish, { key: key("publish"), usual: usualPorts.dns, udp: true }),
-      ...portsOn(monitor, { key: key("monitor"), usual: usualPorts.dnsMonitor }),
-    ];
-  }
-  if (part === "bridge") return portsOn(monitor, { key: key("monitor"), usual: usualPorts.bridge });
-  return part === "relay" || part === "dweet" ? portsOn(publish, { key: key("publish"), usual: usualPorts[part] }) : [];
-}
+const onEngine = (stack: string, name: string): string => `croft-${shortName(stack)}-${name}`;
 
 export function declaredContainers(stack: string, site: Site): Declared[] {
-  const prefix = `croft-${shortName(stack)}-`;
-  return containerParts.flatMap((part): Declared[] => {
-    const settings = site[`croft:${part}`];
-    if (settings === undefined) return [];
-    const { memoryMb } = settings;
-    if (!("brokers" in settings))
-      return [{ name: prefix + part, part, memoryMb, ports: portsOf(part, Object(settings)) }];
-    if (typeof settings.brokers !== "number") return [];
-    const ports = brokerAddresses(settings).map(
-      (address): Port => ({ key: "croft:kafka.publish", address, internal: lanPort, protocol: "tcp" }),
-    );
-    return brokerParts(part, settings.brokers).map((broker, at) => ({
-      name: prefix + broker,
-      part,
-      memoryMb,
-      ports: ports.slice(at, at + 1),
-    }));
-  });
+  return presentParts(site).flatMap(({ part, settings }) =>
+    part
+      .containers(settings)
+      .map((container) => ({ ...container, name: onEngine(stack, container.name), part, settings })),
+  );
 }
 
-/** The part that a container of the stack belongs to, if it has one of the usual names. */
-export function partOf(stack: string, container: string): Part | undefined {
-  return containerParts.find((part) => container.replace(/-\d$/, "") === `croft-${shortName(stack)}-${part}`);
+/** Whether a stack file could have asked for this container, which a program of the user's may also have made. */
+export function hasPartName(stack: string, container: string): boolean {
+  return parts.some(({ name }) => container.replace(/-\d$/, "") === onEngine(stack, name));
 }

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import { type Command, Option } from "commander";
 import { z } from "zod";
+import { asRecord } from "../files/record.ts";
 import { type SwitchIntent, switchesSchema } from "../network/intent/schema.ts";
 import { holdsSecrets, withoutSecrets } from "../stacks/file/inputs.ts";
 import { conform, type Locate } from "../stacks/file/problems.ts";
@@ -28,27 +28,9 @@ interface Source {
   readonly folder: string;
 }
 
-export function addIntentOptions(command: Command): Command {
-  return command
-    .addOption(
-      new Option("-s, --stack <name>", "The Pulumi stack (default: the only or selected one)").conflicts("file"),
-    )
-    .option("-f, --file <file>", "Take the intent from a YAML file instead, with no Pulumi")
-    .option("--switch <name>", "Work on this switch alone")
-    .hook("preAction", assumeStack);
-}
-
-/** In a project, the stack need not be named. Where none can be chosen, `loadIntent` asks for one. */
-async function assumeStack(command: Command): Promise<void> {
-  const { stack, file } = command.opts<IntentOptions>();
-  if (stack !== undefined || file !== undefined) return;
-  const { chooseStack } = await import("./choose-stack.ts");
-  command.setOptionValue("stack", await chooseStack().catch(() => undefined));
-}
-
 function fromFile(file: string): Source {
   const { data, locate } = readYaml(file);
-  if ("croft:switches" in Object(Object(data).config))
+  if ("croft:switches" in asRecord(asRecord(data).config))
     throw new Error(`${file} is a Pulumi stack file. Use --stack NAME.`);
   const { switches } = conform(z.strictObject({ switches: switchesSchema }), data ?? {}, locate);
   if (Object.keys(switches).length === 0) throw new Error(`${file} names no switch. Add one under "switches".`);
@@ -66,7 +48,7 @@ async function fromStack(stack: string, secrets: boolean): Promise<Source> {
   let written = withoutSecrets(config[key]);
   if (secrets && holdsSecrets(config[key])) {
     const { askPulumi } = await import("./pulumi.ts");
-    written = Object(await askPulumi(stack, "config", "get", key, "--json")).objectValue;
+    written = asRecord(await askPulumi(stack, "config", "get", key, "--json")).objectValue;
   }
   return {
     switches: conform(schema, { ...config, [key]: written }, locate)[key],

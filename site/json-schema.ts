@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { asRecord } from "../files/record.ts";
 import { siteSchema } from "../stacks/file/schema.ts";
 
 export type JsonSchema = z.core.JSONSchema.JSONSchema;
@@ -47,7 +48,7 @@ export function stackFileJsonSchema(): JsonSchema {
   });
   const parts = Object.entries(forEditors(site).properties ?? {}).map(([key, part]) => [
     key,
-    { ...Object(part), type: ["object", "null"] },
+    { ...asRecord(part), type: ["object", "null"] },
   ]);
   const config = {
     type: "object",

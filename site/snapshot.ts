@@ -1,4 +1,9 @@
+import { existsSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { parseFile } from "../files/text.ts";
 import type { SwitchState } from "../network/ios/state.ts";
+import { parseSavedState } from "../network/ios/state.ts";
+import { projectPath } from "../stacks/file/project.ts";
 
 // A list of what to keep, since no list of where IOS puts passwords, keys and communities is ever complete.
 const keptStanzas =
@@ -19,4 +24,17 @@ export function snapshotOf({ running }: SwitchState): string {
       return [head, ...below.map((line) => ` ${line}`), ...(lines.length > 0 ? ["!"] : [])];
     });
   return `${[...kept, "end"].join("\n")}\n`;
+}
+
+/** The folder of each switch's NAME.cfg: the one that is named, or `switches` beside the intent. */
+export function savedConfigFolder(named: string | undefined, intentFile: string | undefined): string {
+  if (named === undefined)
+    return intentFile === undefined ? projectPath("switches") : join(dirname(intentFile), "switches");
+  if (existsSync(named)) return named;
+  throw new Error(`There is no folder ${named}. Name the one that holds each switch's NAME.cfg.`);
+}
+
+export function readSavedConfig(folder: string, name: string): { path: string; state?: SwitchState } {
+  const path = relative(".", join(folder, `${name}.cfg`));
+  return { path, state: existsSync(path) ? parseFile(path, parseSavedState) : undefined };
 }

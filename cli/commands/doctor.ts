@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import type { Finding } from "../../site/doctor/finding.ts";
 import { diagnose } from "../../site/doctor/site.ts";
-import { addIntentOptions, type IntentOptions } from "../../site/intent.ts";
+import type { IntentOptions } from "../../site/intent.ts";
 import { addExamples, exitStatus, printJson } from "../conventions.ts";
+import { addIntentOptions } from "../intent-options.ts";
 import { formatTable } from "../table.ts";
 
 function rowsOf({ check, status, detail, fix }: Finding): string[][] {

@@ -1,10 +1,8 @@
-import { existsSync, writeFileSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { readText } from "../../files/text.ts";
 import {
   type EmulatorOptions,
   type Faults,
-  generateHostKey,
   type Licence,
   licences,
   type ProfileName,
@@ -14,6 +12,7 @@ import {
   type Sender,
   startEmulator,
 } from "../../network/emulator/index.ts";
+import { keptHostKey } from "../../network/emulator/ssh/host-key.ts";
 import { ssdpGroup } from "../../network/intent/schema.ts";
 import { configurationIn } from "../../network/text/configuration.ts";
 import { addExamples, wholeNumber } from "../conventions.ts";
@@ -51,12 +50,6 @@ function host(text: string, earlier: Sender[] = []): Sender[] {
   const [name, source, group = ssdpGroup, ttl = "4", ...excess] = text.split(",").map((part) => part.trim());
   if (!name || !source || excess.length > 0) throw new InvalidArgumentError("Give it as in Vlan2,192.168.2.10.");
   return [...earlier, { interface: name, source, group, ttl: wholeNumber(1, 255)(ttl) }];
-}
-
-function keptHostKey(file: string): string {
-  // RSA, as on a real switch, and so that the same file serves the legacy quirks.
-  if (!existsSync(file)) writeFileSync(file, generateHostKey("rsa"), { mode: 0o600, flag: "wx" });
-  return readText(file);
 }
 
 function optionsFrom(flags: Flags): EmulatorOptions {

@@ -1,9 +1,10 @@
-import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { schemaFile, writeFiles } from "../../site/init/files.ts";
+import { surroundingLab } from "../../lab/surroundings.ts";
+import { rewriteSchema } from "../../site/init/files.ts";
 import { type InitOptions, initProject } from "../../site/init/project.ts";
 import { addExamples, wholeNumber } from "../conventions.ts";
+import { ask, canAsk } from "../questions.ts";
 
 function matching(form: RegExp, advice: string): (text: string) => string {
   return (text) => {
@@ -17,10 +18,9 @@ const variable = matching(/^[A-Za-z_]\w*$/, "Give the name of an environment var
 
 async function action(given: string, options: InitOptions & { schemaOnly?: boolean }): Promise<void> {
   const folder = resolve(given);
-  if (!options.schemaOnly) return initProject(folder, options, console.log);
-  if (!existsSync(join(folder, "Pulumi.yaml")))
-    throw new Error(`${folder} has no Pulumi.yaml. Go to the project's folder.`);
-  writeFiles(folder, schemaFile());
+  const dialogue = { say: console.log, ask: canAsk() ? ask : undefined };
+  if (!options.schemaOnly) return initProject(folder, { ...options, lab: surroundingLab() }, dialogue);
+  rewriteSchema(folder);
   console.log("Wrote croft.schema.json.");
 }
 

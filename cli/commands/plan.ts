@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { planFor } from "../../network/plan/plan.ts";
-import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
+import { type IntentOptions, loadIntent } from "../../site/intent.ts";
 import { addExamples, printJson } from "../conventions.ts";
 import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFleet, succeeded } from "../fleet.ts";
+import { addIntentOptions } from "../intent-options.ts";
 import { formatPlan } from "../plan-text.ts";
 import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
 

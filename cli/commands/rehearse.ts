@@ -1,14 +1,12 @@
-import { existsSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
 import type { Command } from "commander";
-import { parseFile } from "../../files/text.ts";
-import { parseSavedState } from "../../network/ios/state.ts";
 import { readableSite } from "../../site/declared.ts";
-import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
+import { type IntentOptions, loadIntent } from "../../site/intent.ts";
 import { type Rehearsal, rehearse } from "../../site/rehearsal.ts";
-import { projectPath, readStackFile } from "../../stacks/file/project.ts";
+import { readSavedConfig, savedConfigFolder } from "../../site/snapshot.ts";
+import { readStackFile } from "../../stacks/file/project.ts";
 import { addExamples, printJson } from "../conventions.ts";
 import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "../fleet.ts";
+import { addIntentOptions } from "../intent-options.ts";
 import { counted } from "../plan-text.ts";
 import { printable } from "../table.ts";
 
@@ -36,16 +34,12 @@ async function action(options: Options): Promise<void> {
   const loaded = await loadIntent(options, { secrets: false });
   // The containers' keys are checked too, since CI runs this on every change of the stack file.
   if (stack !== undefined) await readableSite(stack, readStackFile(stack));
-  if (configs !== undefined && !existsSync(configs)) {
-    throw new Error(`There is no folder ${configs}. Name the one that holds each switch's NAME.cfg.`);
-  }
-  const folder = configs ?? (file === undefined ? projectPath("switches") : join(dirname(file), "switches"));
-
+  const folder = savedConfigFolder(configs, file);
   const outcomes = await runFleet(loaded, options, async (intent, name) => {
-    const config = relative(".", join(folder, `${name}.cfg`));
-    if (existsSync(config)) return { config, ...(await rehearse(intent, parseFile(config, parseSavedState))) };
-    console.error(`${name}: there is no ${config}. Save "show running-config" there, to start from the switch's own.`);
-    return { config: null, ...(await rehearse(intent, undefined)) };
+    const { path, state } = readSavedConfig(folder, name);
+    if (!state)
+      console.error(`${name}: there is no ${path}. Save "show running-config" there, to start from the switch's own.`);
+    return { config: state ? path : null, ...(await rehearse(intent, state)) };
   });
   const done = succeeded(outcomes);
   if (done.some(({ result }) => result.failures.length > 0)) failCheck();

@@ -6,7 +6,7 @@ import { checksOf, describeTally, type Report } from "../../network/report/outco
 import { heading, rowsOf } from "../../network/report/rows.ts";
 import { type Check, isFailure, tally } from "../../network/verify/check.ts";
 import { asksForChecks } from "../../network/verify/judge.ts";
-import { addIntentOptions, type IntentOptions, loadIntent } from "../../site/intent.ts";
+import { type IntentOptions, loadIntent } from "../../site/intent.ts";
 import { verifyLive, verifySaved } from "../../site/verify.ts";
 import { addExamples, printJson, wholeNumber } from "../conventions.ts";
 import {
@@ -18,6 +18,7 @@ import {
   requireSwitches,
   runFleet,
 } from "../fleet.ts";
+import { addIntentOptions } from "../intent-options.ts";
 import { formatTable } from "../table.ts";
 
 interface Options extends IntentOptions, FleetOptions {

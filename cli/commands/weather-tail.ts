@@ -1,13 +1,12 @@
 import { once, setMaxListeners } from "node:events";
 import { type Command, Option } from "commander";
-import { LRUCache } from "lru-cache";
 import type { z } from "zod";
 import { createLog } from "../../services/runtime/log.ts";
 import { readSettings } from "../../services/runtime/sources.ts";
 import { hubReader } from "../../services/weather/dweet/settings.ts";
 import { kafkaSettings } from "../../services/weather/kafka/settings.ts";
 import type { Reading } from "../../services/weather/reading/schema.ts";
-import { type Tailing, tailHub, tailKafka } from "../../services/weather/tail.ts";
+import { newReadings, type Tailing, tailHub, tailKafka } from "../../services/weather/tail.ts";
 import { addExamples, exitStatus, wholeNumber } from "../conventions.ts";
 import { printable } from "../table.ts";
 
@@ -67,7 +66,7 @@ async function tail(options: Options): Promise<void> {
   const { count, timeout, station, json, untilEnd = false } = options;
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
-  const seen = new LRUCache<string, true>({ max: 100_000 });
+  const isWanted = newReadings(station);
   let printed = 0;
   let skipped = 0;
 
@@ -80,8 +79,7 @@ async function tail(options: Options): Promise<void> {
       console.error(printable(`Skipped ${where}. ${cause}`));
     },
     onReading: async (next) => {
-      if (seen.has(next.id) || (station !== undefined && next.station !== station)) return;
-      seen.set(next.id, true);
+      if (!isWanted(next)) return;
       const line = json ? JSON.stringify(next) : `${printed === 0 ? `${heading}\n` : ""}${row(next)}`;
       if (++printed === count) stop.abort();
       if (!process.stdout.write(`${line}\n`)) await once(process.stdout, "drain");

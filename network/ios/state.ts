@@ -29,7 +29,7 @@ export function parseSavedState(text: string): SwitchState {
     const output = whole(command);
     return output === undefined ? undefined : parse(output);
   };
-  const running = parseConfig(configurationIn(text));
+  const running = parseConfig(configurationIn(text, { orStartup: false }));
   return {
     running,
     startup: read("show startup-config", parseStartup),

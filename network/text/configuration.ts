@@ -3,7 +3,7 @@ import { argumentsOf, type Exchange, splitTranscript } from "./transcript.ts";
 const saveAgain = 'Run "terminal length 0", then "show running-config", and save it all.';
 
 /** The most wanted comes first. */
-const printers = ["show running-config", "write terminal", "more system:running-config", "show startup-config"];
+const runningPrinters = ["show running-config", "write terminal", "more system:running-config"];
 
 /** Any other argument, such as `interface` or `|`, narrows the output. */
 function printsAll({ command }: Exchange, printer: string): boolean {
@@ -11,15 +11,18 @@ function printsAll({ command }: Exchange, printer: string): boolean {
 }
 
 /** The latest whole configuration in a saved session, or the text itself where no command precedes it. */
-export function configurationIn(text: string): string {
+export function configurationIn(text: string, { orStartup = true } = {}): string {
+  const printers = orStartup ? [...runningPrinters, "show startup-config"] : runningPrinters;
   const exchanges = splitTranscript(text);
   const printed = printers.map((printer) => exchanges.findLast((each) => printsAll(each, printer))).find(Boolean);
   const partial = exchanges.find(({ command }) => printers.some((printer) => argumentsOf(command, printer)));
   if (!printed && partial) throw new Error(`"${partial.command}" shows only part of the configuration. ${saveAgain}`);
   const chosen = printed ?? exchanges.find(({ command }) => command === "");
-  if (!chosen) throw new Error(`There is no configuration to read. ${saveAgain}`);
+  if (!chosen) throw new Error(`There is no configuration to read: this is not an IOS configuration. ${saveAgain}`);
   if (/^[ \t]*end[ \t]*$/im.test(chosen.output)) return chosen.output;
   if (chosen.stoppedAtPager) throw new Error(`The configuration is cut off at a --More-- prompt. ${saveAgain}`);
+  if (printed && /Invalid input|authorization failed/.test(printed.output))
+    throw new Error(`"${printed.command}" has no "end": it was refused. Run it after "enable", at privilege 15.`);
   if (printed)
     throw new Error(`The output of "${printed.command}" has no "end": it is cut off or refused. ${saveAgain}`);
   return chosen.output;

@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import type { Log } from "../runtime/log.ts";
 import { Trouble } from "./backoff.ts";
 import { HubClient } from "./dweet/client.ts";
@@ -15,6 +16,16 @@ export interface Tailing {
   readonly signal: AbortSignal;
   onReading(reading: Reading): void | Promise<void>;
   onUnreadable(where: string, cause: string): void;
+}
+
+/** A filter that passes each reading once, though delivery may repeat it, and only `station`'s if that is given. */
+export function newReadings(station: string | undefined): (reading: Reading) => boolean {
+  const seen = new LRUCache<string, true>({ max: 100_000 });
+  return (reading) => {
+    if (seen.has(reading.id) || (station !== undefined && reading.station !== station)) return false;
+    seen.set(reading.id, true);
+    return true;
+  };
 }
 
 async function offer(job: Tailing, where: string, read: () => Reading[]): Promise<void> {

@@ -1,7 +1,8 @@
 import { formatEndpoint } from "../../services/runtime/settings.ts";
 import type { Inspection } from "../../stacks/docker/engine.ts";
+import type { Facts } from "../../stacks/parts/part.ts";
 import type { ContainerInputs, Deployed, NetworkInputs } from "./deployment.ts";
-import { type Difference, differences, each, type Facts, secretDifferences } from "./difference.ts";
+import { type Difference, differences, each, secretDifferences } from "./difference.ts";
 
 type List = readonly string[] | null;
 type Texts = Readonly<Record<string, string>> | null;

@@ -1,6 +1,7 @@
 import pLimit from "p-limit";
 import { readStackFile } from "../../stacks/file/project.ts";
-import { containerParts, declaredContainers, openedSite, partOf } from "../declared.ts";
+import { presentParts } from "../../stacks/parts/table.ts";
+import { declaredContainers, hasPartName, openedSite } from "../declared.ts";
 import { askPulumi } from "../pulumi.ts";
 import { readDeployment } from "./deployment.ts";
 import type { Difference } from "./difference.ts";
@@ -21,7 +22,7 @@ const atOnce = 3;
  */
 export async function containerDrift(stack: string): Promise<ContainerDrift[]> {
   const file = readStackFile(stack);
-  const declaresContainers = containerParts.some((part) => `croft:${part}` in file.config);
+  const declaresContainers = presentParts(file.config).length > 0;
   // A site of switches alone needs neither Docker nor a state.
   if (!declaresContainers && "croft:switches" in file.config) return [];
 
@@ -37,8 +38,8 @@ export async function containerDrift(stack: string): Promise<ContainerDrift[]> {
     const { name } = deployed.inputs;
     const drift = await containerDifferences(deployed);
     const wanted = declared.find((one) => one.name === name);
-    if (wanted) drift.push(...pendingEdits(wanted, site, deployed.inputs));
-    else if (declaresContainers && partOf(stack, name))
+    if (wanted) drift.push(...pendingEdits(wanted, deployed.inputs));
+    else if (declaresContainers && hasPartName(stack, name))
       drift.push({ where: "stack file", expected: null, actual: "deployed" });
     return { name, drift };
   });

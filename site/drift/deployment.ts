@@ -1,3 +1,4 @@
+import { asRecord } from "../../files/record.ts";
 import type { Engine } from "../../stacks/docker/engine.ts";
 import { stackLabel } from "../../stacks/docker/ownership.ts";
 
@@ -70,11 +71,13 @@ function unwrapped(value: unknown): unknown {
 
 /** Reads croft's containers and networks from what `pulumi stack export --show-secrets` prints. */
 export function readDeployment(exported: unknown): Deployment {
-  const { version, deployment } = Object(exported) as { version: number; deployment?: { resources?: Resource[] } };
-  if (!(version <= newestFormat)) {
+  const { version, deployment } = asRecord(exported);
+  if (typeof version !== "number" || version > newestFormat) {
     throw new Error(`Pulumi's state has format ${version}, and this croft reads up to ${newestFormat}. Upgrade croft.`);
   }
-  const resources = (unwrapped(deployment?.resources ?? []) as Resource[]).filter((resource) => !resource.delete);
+  const resources = (unwrapped(asRecord(deployment).resources ?? []) as Resource[]).filter(
+    (resource) => !resource.delete,
+  );
 
   const engineOf = ({ provider }: Resource): Engine => {
     const { host, sshOpts = [] } = resources.find(({ urn, id }) => `${urn}::${id}` === provider)?.inputs ?? {};

@@ -1,12 +1,11 @@
+import type { Facts } from "../../stacks/parts/part.ts";
+
 /** `expected` is null for what should not be there, and `actual` for what is missing. */
 export interface Difference {
   readonly where: string;
   readonly expected: string | null;
   readonly actual: string | null;
 }
-
-/** Settings by the name that a report gives them. One that is undefined is not set. */
-export type Facts = Readonly<Record<string, string | undefined>>;
 
 export function differences(expected: Facts, actual: Facts): Difference[] {
   return Object.keys({ ...expected, ...actual })

@@ -2,6 +2,7 @@ import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, symlinkSync, wr
 import { createRequire } from "node:module";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { $ } from "zx";
+import { asRecord } from "../../files/record.ts";
 import { readText } from "../../files/text.ts";
 import { croftRoot, dependency } from "../installation.ts";
 
@@ -28,7 +29,7 @@ const tarball = `vendor/croft-${dependency("croft").version}.tgz`;
 function readManifest(file: string): Manifest {
   const text = readText(file);
   try {
-    return Object(JSON.parse(text)) as Manifest;
+    return asRecord(JSON.parse(text));
   } catch (error) {
     throw new Error(`${file} is not JSON (${(error as Error).message}). Mend it, or start in an empty folder.`);
   }

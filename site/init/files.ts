@@ -94,3 +94,9 @@ export function writeFiles(folder: string, files: Files): void {
     writeFileSync(join(folder, path), text);
   }
 }
+
+export function rewriteSchema(folder: string): void {
+  if (!existsSync(join(folder, "Pulumi.yaml")))
+    throw new Error(`${folder} has no Pulumi.yaml. Go to the project's folder.`);
+  writeFiles(folder, schemaFile());
+}

@@ -1,14 +1,15 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import { readLab } from "../../lab/home.ts";
+import { asRecord } from "../../files/record.ts";
 import { conform } from "../../stacks/file/problems.ts";
 import { siteSchema } from "../../stacks/file/schema.ts";
 import { readYaml } from "../../stacks/file/yaml.ts";
 import { checkNode } from "../doctor/tools.ts";
 import { hasBackend, hasPulumi } from "../pulumi.ts";
 import { type Dependency, install, isInstalled, link, planDependency, vendor } from "./dependency.ts";
+import type { Dialogue } from "./dialogue.ts";
 import { ignoreFile, projectFiles, refuseToOverwrite, writeFiles } from "./files.ts";
-import { containerConfig, labSwitch, type PartOptions, surroundingLab } from "./parts.ts";
+import { containerConfig, labSwitch, type PartOptions, type SurroundingLab } from "./parts.ts";
 import { createStack, storeSecret } from "./stack.ts";
 import { type FirstSwitch, firstSwitch, type SwitchOptions } from "./switch.ts";
 
@@ -18,16 +19,15 @@ export interface InitOptions extends SwitchOptions, PartOptions {
   readonly backend?: string;
   readonly link?: boolean;
   readonly force?: boolean;
+  readonly lab?: SurroundingLab;
 }
 
-type Say = (line: string) => void;
-
 function encryptionOf(file: string): object {
-  const earlier = Object.entries(Object(existsSync(file) ? readYaml(file).data : {}));
+  const earlier = Object.entries(existsSync(file) ? asRecord(readYaml(file).data) : {});
   return Object.fromEntries(earlier.filter(([key]) => /^(encryptionsalt|secretsprovider|encryptedkey)$/.test(key)));
 }
 
-async function provide(folder: string, dependency: Dependency, offline: boolean, say: Say): Promise<void> {
+async function provide(folder: string, dependency: Dependency, offline: boolean, { say }: Dialogue): Promise<void> {
   const { vendored, outside } = dependency;
   if (vendored !== undefined) {
     say(`Packing this croft as ${vendored}, for CI to install…`);
@@ -46,8 +46,14 @@ async function provide(folder: string, dependency: Dependency, offline: boolean,
 }
 
 /** Gives the commands that are left to the user. */
-async function startStack(folder: string, stack: string, first: FirstSwitch | undefined, say: Say): Promise<string[]> {
-  const obstacle = await createStack(folder, stack);
+async function startStack(
+  folder: string,
+  stack: string,
+  first: FirstSwitch | undefined,
+  dialogue: Dialogue,
+): Promise<string[]> {
+  const { say } = dialogue;
+  const obstacle = await createStack(folder, stack, dialogue);
   say(obstacle === undefined ? `Stack ${stack} is selected.` : `Stack ${stack} is not made yet: ${obstacle}.`);
   const left = obstacle === undefined ? [] : [`stack init ${stack}`];
   for (const key of ["password", "enableSecret"] as const) {
@@ -55,15 +61,17 @@ async function startStack(folder: string, stack: string, first: FirstSwitch | un
     if (first === undefined || typeof reference !== "object") continue;
     const path = `croft:switches${first.name.includes(".") ? `["${first.name}"]` : `.${first.name}`}.${key}`;
     const value = obstacle === undefined ? first.secrets[key] : undefined;
-    if (value !== undefined && (await storeSecret(folder, stack, path, value))) say(`${path} is stored encrypted.`);
+    if (value !== undefined && (await storeSecret(folder, stack, path, value, dialogue)))
+      say(`${path} is stored encrypted.`);
     else left.push(`config set --secret --path '${path}'    # or keep it in ${reference.env}`);
   }
   return left;
 }
 
 /** Writes a project, installs it and makes its stack. Everything is checked before the first file is written. */
-export async function initProject(folder: string, options: InitOptions, say: Say): Promise<void> {
-  const { stack, force } = options;
+export async function initProject(folder: string, options: InitOptions, dialogue: Dialogue): Promise<void> {
+  const { stack, force, lab } = options;
+  const { say } = dialogue;
   const name =
     options.name ??
     (basename(folder)
@@ -72,7 +80,6 @@ export async function initProject(folder: string, options: InitOptions, say: Say
       .slice(0, 100) ||
       "site");
   const dependency = planDependency(folder, name);
-  const lab = surroundingLab();
   // Without a backend, Pulumi would begin by asking for a Pulumi Cloud account.
   const backend = options.backend ?? (hasBackend() ? undefined : "file://~");
   const project = { name, stack, backend, installInCi: dependency.installInCi, config: {}, encryption: {} };
@@ -83,10 +90,10 @@ export async function initProject(folder: string, options: InitOptions, say: Say
     ...(dependency.vendored ? [dependency.vendored] : []),
   ]);
 
-  const named = await firstSwitch(options);
-  const first = named ?? (lab && labSwitch(lab));
+  const named = await firstSwitch(options, dialogue.ask);
+  const first = named ?? (lab && labSwitch(lab.config));
   const config = {
-    ...containerConfig(options, named !== undefined, lab),
+    ...containerConfig(options, named !== undefined, lab?.config),
     ...(first && { "croft:switches": { [first.name]: first.entry } }),
   };
   conform(siteSchema, config, () => "the flags");
@@ -105,8 +112,8 @@ export async function initProject(folder: string, options: InitOptions, say: Say
   if (backend !== undefined) say(`Pulumi keeps the state in ${backend.replace(/^file:\/\/~$/, "~/.pulumi")}.`);
   for (const note of first?.notes ?? []) say(note);
 
-  await provide(folder, dependency, options.link === true || Boolean(lab && readLab()?.engine?.namespace), say);
-  const left = await startStack(folder, stack, first, say);
+  await provide(folder, dependency, options.link === true || lab?.offline === true, dialogue);
+  const left = await startStack(folder, stack, first, dialogue);
   const pulumi = hasPulumi() && (await checkNode()).status === "pass" ? "pulumi" : "npx pulumi";
   const steps = [...left.map((words) => `${pulumi} ${words}`), "croft doctor", `${pulumi} up`];
   say(`\nRead Pulumi.${stack}.yaml, and then:`);

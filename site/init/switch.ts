@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { resolve } from "node:path";
-import { ask, canAsk } from "../../cli/questions.ts";
+import { asRecord } from "../../files/record.ts";
 import { parseFile } from "../../files/text.ts";
 import { readRunningConfig } from "../../network/apply/inspect.ts";
 import { deriveIntent } from "../../network/intent/derive.ts";
@@ -11,6 +11,7 @@ import { parseSavedState, type SwitchState } from "../../network/ios/state.ts";
 import { planFor } from "../../network/plan/plan.ts";
 import { conform } from "../../stacks/file/problems.ts";
 import { snapshotOf } from "../snapshot.ts";
+import type { Ask } from "./dialogue.ts";
 
 export interface SwitchOptions {
   readonly fromSwitch?: string | true;
@@ -84,8 +85,12 @@ function withFlags(message: string): string {
 }
 
 /** Logs in and reads the configuration. On a terminal it asks for what is missing, and adds it to `entry` or `secrets`. */
-async function readLive(entry: SwitchInput, secrets: Record<string, string>): Promise<SwitchState> {
-  if (canAsk() && entry.host !== undefined) {
+async function readLive(
+  entry: SwitchInput,
+  secrets: Record<string, string>,
+  ask: Ask | undefined,
+): Promise<SwitchState> {
+  if (ask && entry.host !== undefined) {
     entry.username ??= await ask(`User on ${entry.host}: `);
     if (entry.password !== undefined)
       secrets.password ??= await ask("Password (none for ssh-agent): ", { hidden: true });
@@ -97,18 +102,20 @@ async function readLive(entry: SwitchInput, secrets: Record<string, string>): Pr
   try {
     return { running: await readRunningConfig(conform(switchSchema, { ...entry, ...secrets }, () => "croft init")) };
   } catch (error) {
-    const { what = "", fix = "" } = (error instanceof IntentError && canAsk() && error.problems[0]) || {};
-    const { fingerprint } = (canAsk() ? error : {}) as { fingerprint?: string };
+    const refusal = new Error(withFlags((error as Error).message));
+    if (ask === undefined) throw refusal;
+    const { what = "", fix = "" } = (error instanceof IntentError && error.problems[0]) || {};
+    const { fingerprint } = asRecord(error);
     if (
-      fingerprint !== undefined &&
+      typeof fingerprint === "string" &&
       /^y(es)?$/i.test(await ask(`${what}.\nTrust it, and pin it in the stack file? [y/N] `))
     ) {
       entry.hostKey = fingerprint;
     } else if (fix.includes('Add "enableSecret"') && secrets.enableSecret === undefined) {
       entry.enableSecret = { env: usualVariables.enableSecret };
       secrets.enableSecret = await ask("Enable secret: ", { hidden: true });
-    } else throw new Error(withFlags((error as Error).message));
-    return readLive(entry, secrets);
+    } else throw refusal;
+    return readLive(entry, secrets, ask);
   }
 }
 
@@ -136,7 +143,7 @@ function adopt(state: SwitchState): { upnp?: SwitchInput["upnp"]; notes: string[
 }
 
 /** The switch that the flags describe, if any, with the intent that it already meets. It only reads from the switch. */
-export async function firstSwitch(options: SwitchOptions): Promise<FirstSwitch | undefined> {
+export async function firstSwitch(options: SwitchOptions, ask?: Ask): Promise<FirstSwitch | undefined> {
   const { fromSwitch, runningConfig, host } = options;
   const entry = connectionOf(options);
   if (fromSwitch === undefined && runningConfig === undefined && host === undefined) {
@@ -156,7 +163,7 @@ export async function firstSwitch(options: SwitchOptions): Promise<FirstSwitch |
     runningConfig !== undefined
       ? parseFile(runningConfig, parseSavedState)
       : fromSwitch
-        ? await readLive(entry, secrets)
+        ? await readLive(entry, secrets, ask)
         : undefined;
   if (state === undefined) return { name: options.switch ?? "core", entry, secrets, notes: [] };
 

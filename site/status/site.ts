@@ -6,9 +6,9 @@ import type { DnsStatus } from "../../services/dns/monitor.ts";
 import type { BridgeStatus } from "../../services/weather/bridge/bridge.ts";
 import type { HubStatus } from "../../services/weather/dweet/hub.ts";
 import type { RelayStatus } from "../../services/weather/relay/status.ts";
-import { usualPorts } from "../../stacks/docker/address.ts";
 import { readStackFile } from "../../stacks/file/project.ts";
 import type { Site } from "../../stacks/file/schema.ts";
+import { parts } from "../../stacks/parts/table.ts";
 import { declaredContainers, engineOf, readableSite } from "../declared.ts";
 import { loadIntent } from "../intent.ts";
 import { type ContainerStatus, containerStatuses } from "./containers.ts";
@@ -58,15 +58,13 @@ export async function siteStatus(stack: string): Promise<SiteStatus> {
     containersOf(file.projectName, stack, site).catch(note),
     switchesOf(stack).catch(note),
   ]);
-  const reportOn = <Report>(port: number): Report | null =>
-    (containers.find(({ monitorPort }) => monitorPort === port)?.report as Report | undefined) ?? null;
+  const reports = parts
+    .filter(({ monitorPort }) => monitorPort !== undefined)
+    .map(({ name, monitorPort }) => [name, containers.find((one) => one.monitorPort === monitorPort)?.report ?? null]);
   return {
     stack,
     containers: containers.map(({ report: _, monitorPort: __, ...container }) => container),
-    dns: reportOn(usualPorts.dnsMonitor),
-    relay: reportOn(usualPorts.relay),
-    dweet: reportOn(usualPorts.dweet),
-    bridge: reportOn(usualPorts.bridge),
+    ...Object.fromEntries(reports),
     switches,
     errors,
   };

@@ -2,9 +2,6 @@ import { isIP } from "node:net";
 import { z } from "zod";
 import { type Endpoint, endpoint, parseEndpoint } from "../../services/runtime/settings.ts";
 
-/** The port that each published address gets when it names none. Inside the container it is the same, but for DNS. */
-export const usualPorts = { dns: 53, dnsMonitor: 9153, relay: 9080, dweet: 9081, bridge: 9082, kafka: 9092 } as const;
-
 const form = "write an IP address of the Docker host, such as 192.168.1.10 or 192.168.1.10:8080";
 
 function isPublishable(text: string): boolean {

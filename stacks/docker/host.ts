@@ -1,11 +1,11 @@
 import * as docker from "@pulumi/docker";
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { dockerSchema } from "../parts/schema.ts";
 import { validate } from "../pulumi/arguments.ts";
 import { plainly } from "../pulumi/plainly.ts";
 import { defaultHost, type Engine, type Inspection, runningContainers } from "./engine.ts";
 import { refuseNamesake, stackLabel } from "./ownership.ts";
+import { dockerSchema } from "./schema.ts";
 
 export type DockerHostArgs = z.input<typeof dockerSchema>;
 

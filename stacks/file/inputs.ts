@@ -1,5 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { configKey } from "../parts/part.ts";
+import { parts } from "../parts/table.ts";
 import type { Path, Problem } from "./problems.ts";
 
 function* leaves(value: unknown, path: Path = []): Generator<[Path, string]> {
@@ -10,8 +12,8 @@ function* leaves(value: unknown, path: Path = []): Generator<[Path, string]> {
   }
 }
 
-function namesFile([part, ...keys]: Path): boolean {
-  return part === "croft:zip" ? keys[0] !== "method" : part !== "croft:tor" && keys.at(-1) === "ca";
+function namesFile([key, ...path]: Path): boolean {
+  return parts.some((part) => configKey(part) === key && part.namesFile?.(path));
 }
 
 /** The files that a stack file names and that are not there. */

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
+import { asRecord } from "../../files/record.ts";
 import type { Locate } from "./problems.ts";
 import { readYaml } from "./yaml.ts";
 
@@ -25,6 +26,31 @@ export function projectPath(file: string): string {
   return resolve(project === undefined ? "." : dirname(project), file);
 }
 
+export interface Project {
+  readonly projectName: string;
+  readonly projectFolder: string;
+  /** Where its stack files are. */
+  readonly folder: string;
+  /** The stacks that have a file there. */
+  readonly stacks: readonly string[];
+}
+
+/** `lacking` says what the want of a project means for the caller. */
+export function readProject(lacking = ""): Project {
+  const file = findProject();
+  if (file === undefined) {
+    throw new Error(
+      `There is no Pulumi.yaml here or above${lacking}. Go to the project's folder, or start one with "croft init".`,
+    );
+  }
+  const { name = "", stackConfigDir = "." } = asRecord(readYaml(file).data);
+  const folder = resolve(dirname(file), String(stackConfigDir));
+  const stacks = (existsSync(folder) ? readdirSync(folder) : []).flatMap(
+    (entry) => /^Pulumi\.(.+)\.(?:ya?ml|json)$/.exec(entry)?.[1] ?? [],
+  );
+  return { projectName: String(name), projectFolder: dirname(file), folder, stacks };
+}
+
 export interface StackFile {
   readonly projectName: string;
   readonly projectFolder: string;
@@ -41,28 +67,17 @@ export function croftKeys(config: object): Record<string, unknown> {
 
 /** With `optional`, a stack may have no file: Pulumi also takes config from an environment, or from `--config-file`. */
 export function readStackFile(stack: string, { optional = false } = {}): StackFile {
-  const project = findProject();
-  if (project === undefined) {
-    throw new Error(
-      `There is no Pulumi.yaml here or above, so no stack "${stack}". Go to the project's folder, or start one with "croft init".`,
-    );
-  }
-  const projectFolder = dirname(project);
-  const { name: projectName = "", stackConfigDir = "." } = Object(readYaml(project).data) as Record<string, string>;
-  const folder = resolve(projectFolder, stackConfigDir);
+  const { projectName, projectFolder, folder, stacks } = readProject(`, so no stack "${stack}"`);
   const stem = `Pulumi.${stack.split("/").at(-1)}`;
   const file = firstOf(folder, stem);
   if (file === undefined) {
     if (optional) return { projectName, projectFolder, config: {}, locate: () => `stack ${stack}` };
-    const others = (existsSync(folder) ? readdirSync(folder) : []).flatMap(
-      (name) => /^Pulumi\.(.+)\.\w+$/.exec(name)?.[1] ?? [],
-    );
     const maker = stack === "lab" ? "croft lab up" : `pulumi stack init ${stack}`;
-    const fix = others.length > 0 ? `The stacks there are: ${others.join(", ")}.` : `Make it with "${maker}".`;
+    const fix = stacks.length > 0 ? `The stacks there are: ${stacks.join(", ")}.` : `Make it with "${maker}".`;
     throw new Error(`There is no ${stem}.yaml in ${folder}. ${fix}`);
   }
   const { data, locate } = readYaml(file, relative(projectFolder, file));
-  const top = Object(data) as Record<string, unknown>;
+  const top = asRecord(data);
   // Pulumi passes over these, and a site with no parts would have `up` remove every one.
   const stray = Object.keys(top).find((key) => key !== "config" && /^(croft:.*|config)$/i.test(key));
   if (stray !== undefined)
@@ -70,7 +85,7 @@ export function readStackFile(stack: string, { optional = false } = {}): StackFi
   return {
     projectName,
     projectFolder,
-    config: croftKeys(Object(top.config)),
+    config: croftKeys(asRecord(top.config)),
     locate: (path) => locate(["config", ...path]),
   };
 }

@@ -1,4 +1,5 @@
 import type { dynamic } from "@pulumi/pulumi";
+import { asRecord } from "../../files/record.ts";
 import type { SwitchIntent } from "../../network/intent/schema.ts";
 import { parseRecord } from "../../network/plan/record.ts";
 import { type Check, flowOf } from "../../network/verify/check.ts";
@@ -38,7 +39,7 @@ async function onSwitch<Result>(
     return await work(await import("../../network/index.ts"), intent, interrupt.signal);
   } catch (error) {
     const { config, locate } = readStackFile(declared.stack, { optional: true });
-    const inFile = declared.name in Object(config["croft:switches"]);
+    const inFile = declared.name in asRecord(config["croft:switches"]);
     throw new Error(
       explain(declared.name, error, (path) =>
         inFile ? locate(["croft:switches", declared.name, ...path]) : undefined,

@@ -76,7 +76,7 @@ test("an inner network drifts by a stranger on it, or by a way out", () => {
 test("an edit of the stack file that is not deployed is named, without its value", () => {
   const editsTo = (edit) => {
     const site = siteSchema.parse({ "croft:relay": { ...relay, ...edit } });
-    return pendingEdits(declaredContainers("org/p/home", site)[0], site, inputs).map(Object.values);
+    return pendingEdits(declaredContainers("org/p/home", site)[0], inputs).map(Object.values);
   };
   expect(editsTo({})).toEqual([]);
   expect(editsTo({ memoryMb: 512, publish: "10.0.0.3:80", stations: { roof: { password: "new" } } })).toEqual([

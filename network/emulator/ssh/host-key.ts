@@ -1,5 +1,7 @@
 import { createHash, generateKeyPairSync } from "node:crypto";
+import { existsSync, writeFileSync } from "node:fs";
 import ssh2, { type ParsedKey } from "ssh2";
+import { readText } from "../../../files/text.ts";
 
 /** ECDSA by default, because an RSA key takes a thousand times as long to make. */
 export function generateHostKey(type: "ecdsa" | "rsa" = "ecdsa"): string {
@@ -22,4 +24,11 @@ export function readKey(text: string | Buffer, kind: "private" | "public"): Pars
 
 export function fingerprintOf(key: ParsedKey): string {
   return `SHA256:${createHash("sha256").update(key.getPublicSSH()).digest("base64").replace(/=+$/, "")}`;
+}
+
+/** The key in this file, which is made if it is missing. */
+export function keptHostKey(file: string): string {
+  // RSA, as on a real switch, and so that the same file serves the legacy quirks.
+  if (!existsSync(file)) writeFileSync(file, generateHostKey("rsa"), { mode: 0o600, flag: "wx" });
+  return readText(file);
 }

@@ -15,7 +15,7 @@ export interface Destination {
 
 export interface DiallerOptions {
   readonly socks: Endpoint | undefined;
-  readonly authorities: string[] | undefined;
+  readonly authorities: string | undefined;
   readonly timeoutMs: number;
 }
 

@@ -1,15 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
 import { bridgeSettings } from "../../../services/weather/bridge/settings.ts";
-import { usualPorts } from "../../docker/address.ts";
 import type { Ready } from "../../docker/container.ts";
 import { DockerHost, type OnHost } from "../../docker/host.ts";
-import { portsOn } from "../../docker/ports.ts";
 import { runService } from "../../docker/service.ts";
 import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
 import { type DweetHub, throughHub } from "../dweet/dweet.ts";
 import type { Kafka } from "../kafka/kafka.ts";
-import { bridgeSchema } from "../schema.ts";
+import { bridgePort, bridgePorts, bridgeSchema } from "./schema.ts";
 
 const ownKeys = ["monitor", "memoryMb"] as const;
 
@@ -37,15 +35,15 @@ export class Bridge extends pulumi.ComponentResource {
         schema: bridgeSettings,
         settings: {
           ...settings,
-          monitor: `0.0.0.0:${usualPorts.bridge}`,
+          monitor: `0.0.0.0:${bridgePort}`,
           dataDir: "/data",
           kafka: kafka.access,
           dweet: throughHub(settings.dweet, hub),
         },
-        monitorPort: usualPorts.bridge,
+        monitorPort: bridgePort,
         memoryMb: own.memoryMb,
         networks: [host.uplink, kafka.network, hub?.network].flatMap((name) => (name ? { name } : [])),
-        ports: portsOn(own.monitor, { key: `${name}.monitor`, usual: usualPorts.bridge }),
+        ports: bridgePorts(name, own),
         volume: host.volume(name, this),
         after: [kafka.ready, hub?.ready].filter((ready) => ready !== undefined),
       },

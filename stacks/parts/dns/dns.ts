@@ -1,14 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
 import { dnsSettings } from "../../../services/dns/settings.ts";
-import { usualPorts } from "../../docker/address.ts";
 import type { Ready } from "../../docker/container.ts";
 import { DockerHost, type OnHost } from "../../docker/host.ts";
-import { portsOn } from "../../docker/ports.ts";
 import { runService } from "../../docker/service.ts";
 import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
-import { dnsSchema } from "../schema.ts";
 import type { Tor } from "../tor/tor.ts";
+import { dnsPorts, dnsSchema, monitorPort, queryPort } from "./schema.ts";
 
 const ownKeys = ["publish", "monitor", "memoryMb"] as const;
 
@@ -17,9 +15,6 @@ export type DnsArgs = WithInputs<z.input<typeof dnsSchema>, (typeof ownKeys)[num
     /** Sends every query through this Tor, and takes away the container's other ways out. */
     readonly tor?: Tor;
   };
-
-/** High enough for a process with no capabilities. */
-const queryPort = 5353;
 
 /** The DNS-to-HTTPS converter. */
 export class Dns extends pulumi.ComponentResource {
@@ -42,17 +37,14 @@ export class Dns extends pulumi.ComponentResource {
         settings: {
           ...settings,
           listen: [`0.0.0.0:${queryPort}`],
-          monitor: `0.0.0.0:${usualPorts.dnsMonitor}`,
+          monitor: `0.0.0.0:${monitorPort}`,
           ...(tor && { socks: tor.socks, control: tor.control }),
         },
-        monitorPort: usualPorts.dnsMonitor,
+        monitorPort,
         memoryMb: own.memoryMb,
         networks: tor ? [{ name: tor.network }, { name: network }] : [{ name: network }],
         localNamesOnly: tor !== undefined,
-        ports: [
-          ...portsOn(own.publish, { key: `${name}.publish`, usual: usualPorts.dns, internal: queryPort, udp: true }),
-          ...portsOn(own.monitor, { key: `${name}.monitor`, usual: usualPorts.dnsMonitor }),
-        ],
+        ports: dnsPorts(name, own),
         after: tor ? [tor.ready] : [],
       },
       this,

@@ -1,13 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
 import { dweetSettings } from "../../../services/weather/dweet/settings.ts";
-import { usualPorts } from "../../docker/address.ts";
 import type { Ready } from "../../docker/container.ts";
 import { DockerHost, type OnHost } from "../../docker/host.ts";
-import { portsOn } from "../../docker/ports.ts";
 import { runService } from "../../docker/service.ts";
 import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
-import { dweetSchema } from "../schema.ts";
+import { dweetPort, dweetPorts, dweetSchema } from "./schema.ts";
 
 const ownKeys = ["publish", "memoryMb"] as const;
 
@@ -26,7 +24,7 @@ export class DweetHub extends pulumi.ComponentResource {
     const { own, settings } = splitArgs(dweetSchema, ownKeys, given, name);
 
     this.network = host.network(`${name}-inner`, "inner", this);
-    this.access = { hub: `http://${host.nameOf(name)}:${usualPorts.dweet}`, key: settings.key };
+    this.access = { hub: `http://${host.nameOf(name)}:${dweetPort}`, key: settings.key };
     const lan = own.publish === undefined ? [] : [{ name: host.network(`${name}-lan`, "published", this) }];
     this.ready = runService(
       name,
@@ -34,11 +32,11 @@ export class DweetHub extends pulumi.ComponentResource {
         host,
         program: "weather/dweet",
         schema: dweetSettings,
-        settings: { ...settings, listen: `0.0.0.0:${usualPorts.dweet}`, dataDir: "/data" },
-        monitorPort: usualPorts.dweet,
+        settings: { ...settings, listen: `0.0.0.0:${dweetPort}`, dataDir: "/data" },
+        monitorPort: dweetPort,
         memoryMb: own.memoryMb,
         networks: [{ name: this.network }, ...lan],
-        ports: portsOn(own.publish, { key: `${name}.publish`, usual: usualPorts.dweet }),
+        ports: dweetPorts(name, own),
         volume: host.volume(name, this),
       },
       this,

@@ -2,14 +2,14 @@ import { createHash } from "node:crypto";
 import type { z } from "zod";
 import { fillTemplate } from "../../../files/templates.ts";
 import { type Endpoint, formatEndpoint } from "../../../services/runtime/settings.ts";
-import { isWildcard, usualPorts, withPort } from "../../docker/address.ts";
+import { isWildcard, withPort } from "../../docker/address.ts";
+import type { Port } from "../../docker/ports.ts";
 import type { Problem } from "../../file/problems.ts";
-import type { kafkaSchema } from "../schema.ts";
+import { kafkaPort, type kafkaSchema } from "./schema.ts";
 
 type Shape = Pick<z.output<typeof kafkaSchema>, "brokers" | "publish">;
 
-export const innerPort = 9092;
-export const lanPort = 9094;
+const lanPort = 9094;
 const controllerPort = 9093;
 
 /** One broker and three have different names, so neither cluster ever opens the other's volumes. */
@@ -19,8 +19,14 @@ export function brokerParts(name: string, count: number): string[] {
 
 export function brokerAddresses({ brokers, publish }: Shape): Endpoint[] {
   if (publish === undefined || typeof brokers !== "number") return [];
-  const { host, port } = withPort(publish, usualPorts.kafka);
+  const { host, port } = withPort(publish, kafkaPort);
   return Array.from({ length: brokers }, (_, index) => ({ host, port: port + index }));
+}
+
+/** The port of one broker, if the cluster is published. */
+export function brokerPorts(name: string, kafka: Shape, index: number): Port[] {
+  const address = brokerAddresses(kafka)[index];
+  return address ? [{ key: `${name}.publish`, address, internal: lanPort, protocol: "tcp" }] : [];
 }
 
 export function kafkaProblems(kafka: Shape & Partial<Record<"tls" | "ca" | "sasl" | "replicas", unknown>>): Problem[] {

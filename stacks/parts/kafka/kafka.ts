@@ -6,16 +6,8 @@ import { DockerHost, type OnHost } from "../../docker/host.ts";
 import { buildImage } from "../../docker/image.ts";
 import { type Inputs, refuse, splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
 import { CroftResource } from "../../pulumi/dynamic.ts";
-import { kafkaSchema } from "../schema.ts";
-import {
-  brokerAddresses,
-  brokerParts,
-  clusterId,
-  innerPort,
-  kafkaProblems,
-  lanPort,
-  serverProperties,
-} from "./cluster.ts";
+import { brokerAddresses, brokerParts, brokerPorts, clusterId, kafkaProblems, serverProperties } from "./cluster.ts";
+import { kafkaPort, kafkaSchema } from "./schema.ts";
 import type { Topic } from "./topic-provider.ts";
 
 const ownKeys = ["brokers", "publish", "topic", "partitions", "retentionHours", "memoryMb"] as const;
@@ -52,7 +44,6 @@ export class Kafka extends pulumi.ComponentResource {
     const networks = [this.network, ...(addresses.length > 0 ? [host.network(`${name}-lan`, "published", this)] : [])];
 
     const running = parts.map((part, index) => {
-      const address = addresses[index];
       // The first broker is one resource whatever their number, so that it hands its port over when that changes.
       return runContainer(
         `${name}-${index + 1}`,
@@ -62,9 +53,9 @@ export class Kafka extends pulumi.ComponentResource {
           image,
           memoryMb,
           networks: networks.map((network) => ({ name: network })),
-          ports: address ? [{ key: `${name}.publish`, address, internal: lanPort, protocol: "tcp" }] : [],
+          ports: brokerPorts(name, own, index),
           environment: { CLUSTER_ID: clusterId(hosts) },
-          files: { "server.properties": serverProperties(hosts, index, address) },
+          files: { "server.properties": serverProperties(hosts, index, addresses[index]) },
           volume: host.volume(part, this),
           health: { withinSeconds: 240 },
         },
@@ -77,7 +68,7 @@ export class Kafka extends pulumi.ComponentResource {
     this.ready = new CroftResource("KafkaTopic", `${name}-topic`, declared, { parent: this, dependsOn: running });
     this.access = {
       ...settings,
-      brokers: hosts.map((broker) => `${broker}:${innerPort}`),
+      brokers: hosts.map((broker) => `${broker}:${kafkaPort}`),
       topic,
       partitions,
       retentionHours,

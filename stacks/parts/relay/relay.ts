@@ -1,15 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
 import { relaySettings } from "../../../services/weather/relay/settings.ts";
-import { usualPorts } from "../../docker/address.ts";
 import type { Ready } from "../../docker/container.ts";
 import { DockerHost, type OnHost } from "../../docker/host.ts";
-import { portsOn } from "../../docker/ports.ts";
 import { runService } from "../../docker/service.ts";
 import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
 import { type DweetHub, throughHub } from "../dweet/dweet.ts";
 import type { Kafka } from "../kafka/kafka.ts";
-import { relaySchema } from "../schema.ts";
+import { relayPort, relayPorts, relaySchema } from "./schema.ts";
 
 const ownKeys = ["publish", "route", "memoryMb"] as const;
 
@@ -41,15 +39,15 @@ export class Relay extends pulumi.ComponentResource {
         schema: relaySettings,
         settings: {
           ...settings,
-          listen: `0.0.0.0:${usualPorts.relay}`,
+          listen: `0.0.0.0:${relayPort}`,
           dataDir: "/data",
           kafka: kafka?.access,
           dweet: throughHub(settings.dweet, hub),
         },
-        monitorPort: usualPorts.relay,
+        monitorPort: relayPort,
         memoryMb: own.memoryMb,
         networks: [host.uplink, kafka?.network, hub?.network].flatMap((name) => (name ? { name } : [])),
-        ports: portsOn(own.publish, { key: `${name}.publish`, usual: usualPorts.relay }),
+        ports: relayPorts(name, own),
         volume: host.volume(name, this),
         after: [kafka?.ready, hub?.ready].filter((ready) => ready !== undefined),
       },

@@ -6,7 +6,7 @@ import { templateContext } from "../../docker/context.ts";
 import { DockerHost, type OnHost } from "../../docker/host.ts";
 import { buildImage } from "../../docker/image.ts";
 import { validate } from "../../pulumi/arguments.ts";
-import { torSchema } from "../schema.ts";
+import { torSchema } from "./schema.ts";
 import { torrc } from "./torrc.ts";
 
 export type TorArgs = z.input<typeof torSchema> & OnHost;

@@ -8,7 +8,7 @@ import { DockerHost, type OnHost } from "../../docker/host.ts";
 import { buildImage } from "../../docker/image.ts";
 import { projectPath } from "../../file/project.ts";
 import { validate } from "../../pulumi/arguments.ts";
-import { zipSchema } from "../schema.ts";
+import { zipSchema } from "./schema.ts";
 
 export type ZipJobArgs = z.input<typeof zipSchema> & OnHost;
 
