@@ -10,7 +10,7 @@ const placeholders: Readonly<Record<Setting["kind"], string>> = {
   json: "<json>",
 };
 
-function optionFor({ flag, kind, description, fallback }: Setting): Option {
+function settingOption({ flag, kind, description, fallback }: Setting): Option {
   const note = fallback === undefined ? "" : ` (default: ${JSON.stringify(fallback)})`;
   const option = new Option(`--${flag} ${placeholders[kind]}`, description + note);
   if (kind === "boolean") option.preset("true");
@@ -24,7 +24,7 @@ export function defineService<Settings extends { logLevel: string }>(
   service: Service<Settings>,
 ): void {
   const settings = listSettings(service.name, service.settings);
-  const options = settings.filter(({ secret }) => !secret).map(optionFor);
+  const options = settings.filter(({ secret }) => !secret).map(settingOption);
   const secrets = settings
     .filter(({ secret }) => secret)
     .map(({ variable, description }) => `  ${variable}  ${description}`);

@@ -1,4 +1,4 @@
-import { flowOf, tally, worst } from "../network/verify/check.ts";
+import { flowLabel, tally, worst } from "../network/verify/check.ts";
 import type { SiteStatus, SwitchStatus } from "../site/status/site.ts";
 import { formatTable, printable } from "./table.ts";
 
@@ -98,7 +98,9 @@ function switchRow(one: SwitchStatus): string[] {
 function switches({ switches }: SiteStatus): string | undefined {
   const failures = switches.flatMap((one) => {
     const check = "checks" in one ? worst(one.checks) : undefined;
-    return check?.status === "fail" ? printable(`  ${one.name}: ${check.check} ${flowOf(check)}: ${check.cause}`) : [];
+    return check?.status === "fail"
+      ? printable(`  ${one.name}: ${check.check} ${flowLabel(check)}: ${check.cause}`)
+      : [];
   });
   const shown = table(["SWITCH", "VERDICT", "CHECKS"], switches.map(switchRow));
   return failures.length === 0

@@ -31,7 +31,7 @@ export function readText(file: string): string {
 
 /** The same, for a caller to whom each letter matters, as in a password. */
 export function readDecoded(file: string): Decoded {
-  return decode(readBytes(file), nameOf(file));
+  return decode(readBytes(file), inputName(file));
 }
 
 /** Parses a file's text, and names the file in any error. */
@@ -40,12 +40,12 @@ export function parseFile<Parsed>(file: string, parse: (text: string) => Parsed)
   try {
     return parse(text);
   } catch (error) {
-    throw new Error(`${nameOf(file)}: ${(error as Error).message}`, { cause: error });
+    throw new Error(`${inputName(file)}: ${(error as Error).message}`, { cause: error });
   }
 }
 
 /** What a message calls the input. */
-export function nameOf(file: string): string {
+export function inputName(file: string): string {
   return file === "-" ? "Standard input" : file;
 }
 
@@ -90,13 +90,13 @@ function readBytes(file: string): Buffer {
     }
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
-    throw new Error(`${nameOf(file)} ${readFailures[code] ?? `cannot be read: ${message}.`}`, { cause: error });
+    throw new Error(`${inputName(file)} ${readFailures[code] ?? `cannot be read: ${message}.`}`, { cause: error });
   } finally {
     if (descriptor !== 0) closeSync(descriptor);
   }
   if (size <= maxFileBytes) return Buffer.concat(pieces);
   throw new Error(
-    `${nameOf(file)} is over the limit of ${maxFileBytes / 2 ** 20} MB. Save only the part that is needed.`,
+    `${inputName(file)} is over the limit of ${maxFileBytes / 2 ** 20} MB. Save only the part that is needed.`,
   );
 }
 

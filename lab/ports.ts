@@ -11,7 +11,7 @@ async function isFree(port: number): Promise<boolean> {
 }
 
 /** The usual port, or on a machine's own loopback the next free one: mDNS, for one, has 5353 on most desktops. */
-export async function portFor(lab: Lab, usual: number): Promise<number> {
+export async function choosePort(lab: Lab, usual: number): Promise<number> {
   if (lab.engine?.namespace) return usual;
   for (let port = usual; port < usual + 10; port++) if (await isFree(port)) return port;
   throw new Error(`Ports ${usual} to ${usual + 9} on 127.0.0.1 are all taken. Free one of them.`);

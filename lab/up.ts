@@ -5,7 +5,7 @@ import { croftCommand } from "../site/installation.ts";
 import { type Lab, labPath, openLab, saveLab } from "./home.ts";
 import { inside, installCommands } from "./inside.ts";
 import { startInternet } from "./internet/internet.ts";
-import { portFor } from "./ports.ts";
+import { choosePort } from "./ports.ts";
 import type { Progress } from "./progress.ts";
 import { proveDns } from "./proof/dns.ts";
 import type { Finding } from "./proof/finding.ts";
@@ -15,7 +15,7 @@ import { proveWeather } from "./proof/weather.ts";
 import { deploy, destroy } from "./pulumi/deploy.ts";
 import { installPulumi } from "./pulumi/plugins.ts";
 import { labProject } from "./pulumi/project.ts";
-import { stackFileIn, stackName, writeStackFile } from "./pulumi/stack-file.ts";
+import { labStackFile, stackName, writeStackFile } from "./pulumi/stack-file.ts";
 import { sideBySide } from "./run.ts";
 import { startLabSwitch, stopLabSwitch } from "./switch/index.ts";
 import { getTools, type Tools } from "./tools.ts";
@@ -36,7 +36,7 @@ const intentFile = "switches.yaml";
 /** Real hosts and packets take a network namespace. Without one, the emulator plays the hosts' part too. */
 async function startSwitch(lab: Lab, progress: Progress): ReturnType<typeof startLabSwitch> {
   const namespace = lab.engine?.namespace;
-  lab.switchPort ??= await portFor(lab, 2222);
+  lab.switchPort ??= await choosePort(lab, 2222);
   saveLab(lab);
   const options = { directory: labPath("switch"), port: lab.switchPort, password: lab.secrets.switch };
   return progress.step("Starting the switch emulator", () =>
@@ -75,7 +75,7 @@ export async function labUp(progress: Progress): Promise<WholeLab> {
   const { engine, cli, plugins, base } = tools;
   const project = await labProject();
   saveLab(Object.assign(lab, { engine, project }));
-  const file = stackFileIn(project);
+  const file = labStackFile(project);
   await installCommands();
   if (lab.provider === undefined && existsSync(labPath(intentFile))) {
     // Pulumi gets a new switch, not one that `--switch-only` has configured already.

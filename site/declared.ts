@@ -39,7 +39,7 @@ export async function readableSite(stack: string, file: StackFile): Promise<Site
   return openedSite(stack, file).catch(() => sealedSite(file));
 }
 
-export async function engineOf(site: Site): Promise<Engine> {
+export async function siteEngine(site: Site): Promise<Engine> {
   const { host = await defaultHost(), sshOptions = [] } = site["croft:docker"] ?? {};
   return { host, sshOptions };
 }

@@ -6,15 +6,15 @@ import { planSwitch, readRunningConfig } from "../network/apply/inspect.ts";
 import { applySwitch, restoreSwitch } from "../network/apply/transaction.ts";
 import { type Emulator, type EmulatorOptions, profiles, startEmulator } from "../network/emulator/index.ts";
 import { type SwitchIntent, ssdpGroup, switchSchema } from "../network/intent/schema.ts";
-import { subnetOf } from "../network/intent/subnet.ts";
+import { connectedSubnet } from "../network/intent/subnet.ts";
 import { type Config, globalLines, interfaceIn } from "../network/ios/config.ts";
-import { platformOf } from "../network/ios/platform.ts";
+import { identifyPlatform } from "../network/ios/platform.ts";
 import type { SwitchState } from "../network/ios/state.ts";
 import { foreignDifferences, listed } from "../network/plan/drift.ts";
 import { withSession } from "../network/ssh/session.ts";
-import { flowOf } from "../network/verify/check.ts";
+import { flowLabel } from "../network/verify/check.ts";
 import { verifySwitch } from "../network/verify/live.ts";
-import { snapshotOf } from "./snapshot.ts";
+import { secretFreeConfig } from "./snapshot.ts";
 
 export interface Rehearsal {
   readonly commands: string[];
@@ -24,11 +24,15 @@ export interface Rehearsal {
 }
 
 /** The emulator that is most like the switch that a saved configuration came from. */
-function twinOf(state: SwitchState): Pick<EmulatorOptions, "profile" | "licence" | "config"> {
-  const { licence, multicastRouting } = platformOf(state);
+function twinOptions(state: SwitchState): Pick<EmulatorOptions, "profile" | "licence" | "config"> {
+  const { licence, multicastRouting } = identifyPlatform(state);
   const [line = multicastRouting] = globalLines(state.running, /^ip multicast-routing( distributed)?$/);
   const profile = line.endsWith("distributed") ? "c3750" : "c9300";
-  return { profile, licence: profiles[profile].licences.find((one) => one === licence), config: snapshotOf(state) };
+  return {
+    profile,
+    licence: profiles[profile].licences.find((one) => one === licence),
+    config: secretFreeConfig(state),
+  };
 }
 
 /** Puts a host that sends and listens for SSDP behind each of the intent's interfaces. */
@@ -37,7 +41,7 @@ function populate(emulator: Emulator, { upnp }: SwitchIntent, running: Config): 
   const taken = new Set(upnp?.servers.map(({ address }) => address));
   for (const host of [...(upnp?.servers ?? []), ...clients]) {
     const [own] = interfaceIn(running, host.interface)?.addresses ?? [];
-    const ends = own ? [subnetOf(own).last, subnetOf(own).first] : [];
+    const ends = own ? [connectedSubnet(own).last, connectedSubnet(own).first] : [];
     const address = host.address ?? ends.find((one) => one !== own?.address && !taken.has(one));
     if (address === undefined) continue;
     emulator.join({ interface: host.interface, group: ssdpGroup, address });
@@ -60,7 +64,7 @@ async function run(emulator: Emulator, intent: SwitchIntent, backupDir: string):
       ...again.commands.map((command) => `A second apply would send "${command.trim()}" again.`),
       ...checks
         .filter(({ status }) => status === "fail")
-        .map((check) => `${check.check} ${flowOf(check)}: ${check.cause} ${check.fix}`),
+        .map((check) => `${check.check} ${flowLabel(check)}: ${check.cause} ${check.fix}`),
       ...(left.length > 0 ? [`Undoing the change leaves a difference at ${listed(left)}.`] : []),
     ],
   };
@@ -75,7 +79,7 @@ export async function rehearse(
   saved: SwitchState | undefined,
 ): Promise<Rehearsal> {
   const login = { username: "rehearsal", password: randomBytes(12).toString("hex") };
-  const emulator = await startEmulator({ ...login, ...(saved === undefined ? {} : twinOf(saved)) });
+  const emulator = await startEmulator({ ...login, ...(saved === undefined ? {} : twinOptions(saved)) });
   const backups = mkdtempSync(join(tmpdir(), "croft-rehearsal-"));
   try {
     const connection = { ...login, host: "127.0.0.1", port: emulator.port, hostKey: emulator.fingerprint };

@@ -12,7 +12,7 @@ const keptLines =
   /^(?:name |(?:no )?shutdown$|(?:no )?switchport(?:$| mode | access vlan | trunk | voice vlan )|channel-group |(?:no )?ip address(?:$| \d| dhcp$)|ip unnumbered |(?:ip )?vrf forwarding |ip pim |ip igmp |ip multicast |ip access-group |(?:\d+ )?(?:permit|deny) )/;
 
 /** The part of a configuration that multicast depends on. It holds no secret, so it can go into a repository. */
-export function snapshotOf({ running }: SwitchState): string {
+export function secretFreeConfig({ running }: SwitchState): string {
   const kept = [...running.stanzas]
     .filter(([head]) => keptStanzas.test(head))
     .flatMap(([head, lines]) => {

@@ -1,4 +1,4 @@
-import { nameOf, parseFile } from "../files/text.ts";
+import { inputName, parseFile } from "../files/text.ts";
 import type { SwitchIntent } from "../network/intent/schema.ts";
 import { describeTally, type Verified } from "../network/report/outcome.ts";
 import { withSession } from "../network/ssh/session.ts";
@@ -9,7 +9,7 @@ import { parseMroute } from "../network/verify/mroute.ts";
 
 export function verifySaved(intent: SwitchIntent, file: string): Verified {
   const table = parseFile(file, (text) => parseMroute(text, { anyCase: true }));
-  return { checks: judge(intent, { table }), origin: nameOf(file) };
+  return { checks: judge(intent, { table }), origin: inputName(file) };
 }
 
 export async function verifyLive(

@@ -6,7 +6,7 @@ import { addExamples, exitStatus, printJson } from "../conventions.ts";
 import { addIntentOptions } from "../intent-options.ts";
 import { formatTable } from "../table.ts";
 
-function rowsOf({ check, status, detail, fix }: Finding): string[][] {
+function findingRows({ check, status, detail, fix }: Finding): string[][] {
   return [[check, status, detail], ...(fix === undefined ? [] : [["", "", `Fix: ${fix}`]])];
 }
 
@@ -20,7 +20,7 @@ export function define(command: Command): void {
     .action(async (options: IntentOptions & { json?: boolean }) => {
       const checks = await diagnose(options);
       if (options.json) printJson({ checks });
-      else console.log(formatTable(["CHECK", "RESULT", "DETAIL"], checks.flatMap(rowsOf)));
+      else console.log(formatTable(["CHECK", "RESULT", "DETAIL"], checks.flatMap(findingRows)));
       if (checks.some(({ status }) => status === "fail")) process.exitCode = exitStatus.failed;
     });
   addExamples(command, "croft doctor", "croft doctor --stack home --json", "croft doctor -f switches.yaml");

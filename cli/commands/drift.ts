@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { parseFile } from "../../files/text.ts";
 import { parseStartup, type SwitchState } from "../../network/ios/state.ts";
 import { type Drift, driftOf } from "../../network/plan/drift.ts";
-import { outputOf } from "../../network/text/transcript.ts";
+import { lastOutput } from "../../network/text/transcript.ts";
 import { type IntentOptions, type LoadedIntent, loadIntent } from "../../site/intent.ts";
 import { addExamples, exitStatus, printJson } from "../conventions.ts";
 import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, succeeded } from "../fleet.ts";
@@ -36,7 +36,7 @@ export function define(command: Command): void {
       return { drift: [...drift, ...unsaved], warnings };
     });
     const { stack } = options;
-    const site = stack === undefined || saved || options.switch !== undefined ? {} : await containersOf(stack);
+    const site = stack === undefined || saved || options.switch !== undefined ? {} : await driftedContainers(stack);
     const all = [...succeeded(outcomes).map(({ name, result }) => ({ name, ...result })), ...(site.containers ?? [])];
     if (all.some(({ drift }) => drift.length > 0)) failCheck();
 
@@ -50,12 +50,12 @@ function savedState(options: Options, loaded: LoadedIntent): SwitchState | undef
   const state = readSavedState(options, loaded);
   if (options.startupConfig === undefined) return state;
   if (state === undefined) throw new Error("--startup-config needs --running-config, to be compared with.");
-  const startup = parseFile(options.startupConfig, (text) => parseStartup(outputOf(text, "show startup-config")));
+  const startup = parseFile(options.startupConfig, (text) => parseStartup(lastOutput(text, "show startup-config")));
   return { ...state, startup };
 }
 
 /** An engine that cannot be reached must not hide what was found on the switches. */
-async function containersOf(stack: string): Promise<{ containers?: Drifted[]; error?: string }> {
+async function driftedContainers(stack: string): Promise<{ containers?: Drifted[]; error?: string }> {
   try {
     const { containerDrift } = await import("../../site/drift/containers.ts");
     return { containers: await containerDrift(stack) };

@@ -14,7 +14,7 @@ import {
 } from "../../network/emulator/index.ts";
 import { keptHostKey } from "../../network/emulator/ssh/host-key.ts";
 import { ssdpGroup } from "../../network/intent/schema.ts";
-import { configurationIn } from "../../network/text/configuration.ts";
+import { wholeConfiguration } from "../../network/text/configuration.ts";
 import { addExamples, wholeNumber } from "../conventions.ts";
 
 interface Flags extends Faults {
@@ -63,7 +63,7 @@ function optionsFrom(flags: Flags): EmulatorOptions {
     username,
     password,
     enableSecret: process.env.CROFT_EMULATOR_ENABLE_SECRET || undefined,
-    config: config === undefined ? undefined : configurationIn(readText(config)),
+    config: config === undefined ? undefined : wholeConfiguration(readText(config)),
     hostKey: hostKey === undefined ? undefined : keptHostKey(hostKey),
     authorizedKeys: authorizedKeys === undefined ? [] : (readText(authorizedKeys).match(/^[^#\s].*/gm) ?? []),
     quirks: flags.quirk,

@@ -44,7 +44,7 @@ async function probe(options: Options): Promise<void> {
   const missing = (options.expect ?? []).filter((expected) => !devices.some((device) => device.address === expected));
 
   if (options.json) printJson({ from: origins, subnets, missing, errors, truncated });
-  else if (devices.length > 0) console.log(tableOf(subnets));
+  else if (devices.length > 0) console.log(deviceTable(subnets));
   else console.log(`Nothing answered on ${origins.map((each) => `${each.interface} (${each.subnet})`).join(", ")}.`);
 
   for (const error of errors) console.error(error);
@@ -57,17 +57,17 @@ async function probe(options: Options): Promise<void> {
   if (missing.length > 0) process.exitCode = exitStatus.failed;
 }
 
-function tableOf(subnets: readonly Subnet[]): string {
+function deviceTable(subnets: readonly Subnet[]): string {
   const rows = subnets.flatMap(({ subnet, routed, devices }) =>
     devices.map((device) => {
       const path = `${routed ? "routed from" : "local on"} ${device.via.interface}`;
-      return [subnet, path, device.address, kindOf(device), device.server, device.location];
+      return [subnet, path, device.address, deviceKind(device), device.server, device.location];
     }),
   );
   return formatTable(["SUBNET", "PATH", "ADDRESS", "DEVICE", "SERVER", "LOCATION"], rows);
 }
 
 /** `MediaServer`, from `urn:schemas-upnp-org:device:MediaServer:1`. */
-function kindOf({ types }: Device): string {
+function deviceKind({ types }: Device): string {
   return types.map((type) => /:device:([^:]+)/.exec(type)?.[1]).find(Boolean) ?? "-";
 }

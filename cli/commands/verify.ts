@@ -2,8 +2,8 @@ import { type Command, Option } from "commander";
 import { refuseOverwriting, saveReport } from "../../network/report/files.ts";
 import { htmlReport } from "../../network/report/html.ts";
 import { junitReport } from "../../network/report/junit.ts";
-import { checksOf, describeTally, type Report } from "../../network/report/outcome.ts";
-import { heading, rowsOf } from "../../network/report/rows.ts";
+import { describeTally, outcomeChecks, type Report } from "../../network/report/outcome.ts";
+import { checkRows, heading } from "../../network/report/rows.ts";
 import { type Check, isFailure, tally } from "../../network/verify/check.ts";
 import { asksForChecks } from "../../network/verify/judge.ts";
 import { type IntentOptions, loadIntent } from "../../site/intent.ts";
@@ -59,7 +59,7 @@ async function verify(options: Options): Promise<void> {
     mroute === undefined ? verifyLive(intent, options, progress) : verifySaved(intent, mroute),
   );
   const report = { switches, strict, at: new Date() };
-  if (switches.flatMap(checksOf).some((check) => isFailure(check, strict))) failCheck();
+  if (switches.flatMap(outcomeChecks).some((check) => isFailure(check, strict))) failCheck();
 
   if (options.json) printJson(fleetJson(switches, ({ checks }) => ({ checks })));
   else printTable(report);
@@ -68,10 +68,12 @@ async function verify(options: Options): Promise<void> {
 }
 
 function printTable({ switches, strict }: Report): void {
-  const named = switches.flatMap((outcome) => checksOf(outcome).map((check): [string, Check] => [outcome.name, check]));
+  const named = switches.flatMap((outcome) =>
+    outcomeChecks(outcome).map((check): [string, Check] => [outcome.name, check]),
+  );
   if (named.length === 0) return;
-  console.log(formatTable(heading, rowsOf(named, strict, process.stdout.columns ?? Number.POSITIVE_INFINITY)));
-  const counts = tally(switches.flatMap(checksOf));
+  console.log(formatTable(heading, checkRows(named, strict, process.stdout.columns ?? Number.POSITIVE_INFINITY)));
+  const counts = tally(switches.flatMap(outcomeChecks));
   console.log(`\n${describeTally(counts)}.${counts.idle > 0 ? " An idle flow is neither proven nor broken." : ""}`);
   for (const outcome of switches) {
     if ("error" in outcome) console.log(`${outcome.name} could not be verified.`);

@@ -32,7 +32,7 @@ function relayUrl(text: string): string {
   throw new InvalidArgumentError("Write it as http://HOST:PORT.");
 }
 
-function destinationOf({ relay, hub, thing, envelope, ca }: Options): Destination {
+function chosenDestination({ relay, hub, thing, envelope, ca }: Options): Destination {
   if (hub === undefined) return toRelay(relay, process.env.CROFT_SIMULATE_PASSWORD);
   return toHub(readSettings("simulate", hubWriter, { environment: process.env, flags: { hub, thing, envelope, ca } }));
 }
@@ -43,7 +43,7 @@ async function run(options: Options): Promise<void> {
   process.once("SIGINT", () => stop.abort()).once("SIGTERM", () => stop.abort());
   let [sent, failed, lastProblem] = [0, 0, ""];
 
-  await simulate(destinationOf(options), {
+  await simulate(chosenDestination(options), {
     names: Array.from({ length: options.devices }, (_, index) => `${options.prefix}${index}`),
     intervalMs: options.interval * 1000,
     count: options.count ?? Number.POSITIVE_INFINITY,

@@ -56,7 +56,7 @@ async function controlGroups(namespace: string): Promise<string[]> {
 }
 
 /** The engine and all it started: containers have left the lab's network namespace, but not its control group. */
-async function processesOf(namespace: string): Promise<number[]> {
+async function engineProcesses(namespace: string): Promise<number[]> {
   const inNamespace = await $({ quiet: true, nothrow: true })`ip netns pids ${namespace}`;
   const inGroups = await Promise.all(
     // A group goes when its container does.
@@ -74,7 +74,7 @@ export async function startOwnEngine(engine: Required<Engine>): Promise<void> {
   const home = labPath("engine");
   await ensureNamespace(engine.namespace);
   // What a killed engine left running would hold the ports and the data folder.
-  await endProcesses(() => processesOf(engine.namespace), 5);
+  await endProcesses(() => engineProcesses(engine.namespace), 5);
   await mkdir(home, { recursive: true });
   const settings = {
     hosts: [engine.host],
@@ -92,7 +92,7 @@ export async function startOwnEngine(engine: Required<Engine>): Promise<void> {
   const start = run("Starting the Docker engine", { stdio: ["ignore", log, log], cwd: "/" });
   await start`setsid --fork ${enter} sh ${templatePath("lab/engine.sh")} ${home}`;
   closeSync(log);
-  const ended = async (): Promise<boolean> => (await processesOf(engine.namespace)).length === 0;
+  const ended = async (): Promise<boolean> => (await engineProcesses(engine.namespace)).length === 0;
   await attempt(until("the engine", 90, async () => (await answers()) || ended()));
   if (await answers()) return;
   throw new Error(
@@ -103,7 +103,7 @@ export async function startOwnEngine(engine: Required<Engine>): Promise<void> {
 /** Ends the engine and everything else in its namespace. Its mounts were its own, and go with it. */
 export async function removeOwnEngine(namespace: string): Promise<void> {
   // Their data is about to go, so there is nothing to wait for them to save.
-  await endProcesses(() => processesOf(namespace), 1);
+  await endProcesses(() => engineProcesses(namespace), 1);
   const deepestFirst = (await controlGroups(namespace)).sort((a, b) => b.length - a.length);
   // Controllers that are mounted together list the same group twice.
   for (const group of deepestFirst) if (existsSync(group)) await rmdir(group);

@@ -12,7 +12,7 @@ const engineAddress = process.argv.at(-1);
 /** The runner's exit status when the program has reported its own error. */
 const alreadyReported = 32;
 
-function runnerFor(folder: string): string {
+function programRunner(folder: string): string {
   try {
     return createRequire(join(folder, "/")).resolve("@pulumi/pulumi/cmd/run");
   } catch {
@@ -45,7 +45,7 @@ async function run(request: Messages.RunRequest): Promise<Messages.RunResponse> 
     ...(tsconfig && { PULUMI_NODEJS_TSCONFIG_PATH: resolve(info.getRootDirectory(), `${tsconfig}`) }),
   };
   const words = [
-    runnerFor(info.getProgramDirectory()),
+    programRunner(info.getProgramDirectory()),
     ...Object.entries(flags).map(([name, value]) => `--${name}=${value}`),
     info.getEntryPoint(),
     ...request.getArgsList(),

@@ -39,7 +39,7 @@ export function namedPlugins(): Plugins | undefined {
 }
 
 const dockerVersion = dependency("@pulumi/docker").version;
-const dockerProviderIn = (home: string): string =>
+const dockerProviderPath = (home: string): string =>
   join(home, "plugins", `resource-docker-v${dockerVersion}`, dockerProvider);
 
 /** The official plugins that come with this CLI, or that it can download. */
@@ -48,7 +48,7 @@ export async function officialPlugins(cli: PulumiCli): Promise<Plugins> {
   if (cli.origin === "built with Go") return {};
   const beside = join(dirname(realpathSync(cli.path)), languageHost);
   const language = existsSync(beside) ? beside : (which.sync(languageHost, { nothrow: true }) ?? undefined);
-  const installed = dockerProviderIn(userPulumiHome());
+  const installed = dockerProviderPath(userPulumiHome());
   if (existsSync(installed)) return { language, docker: installed };
   const home = await attempt(
     cached(`docker-provider-${dockerVersion}`, async (draft) => {
@@ -56,7 +56,7 @@ export async function officialPlugins(cli: PulumiCli): Promise<Plugins> {
       await run("Downloading the provider", { env })`${cli.path} plugin install resource docker ${dockerVersion}`;
     }),
   );
-  return { language, docker: home && dockerProviderIn(home) };
+  return { language, docker: home && dockerProviderPath(home) };
 }
 
 /** Puts the CLI on the lab's PATH, and each plugin where the CLI looks for it. */
@@ -66,7 +66,7 @@ export async function installPulumi(cli: PulumiCli, plugins: Plugins): Promise<v
   for (const folder of [tools, labPath("backend")]) await mkdir(folder, { recursive: true });
   const standIn = (name: string): string[] => [process.execPath, programPath(`../offline/${name}`, import.meta.url)];
   await writeLauncher(
-    dockerProviderIn(labPath("pulumi")),
+    dockerProviderPath(labPath("pulumi")),
     plugins.docker ? [plugins.docker] : standIn("docker-provider/main"),
   );
 

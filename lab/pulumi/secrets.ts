@@ -10,7 +10,7 @@ export interface Sealer {
 }
 
 /** With the `encryptionsalt` of a stack that exists, or else with a new one. */
-export async function sealerFor(passphrase: string, encryptionSalt?: string): Promise<Sealer> {
+export async function passphraseSealer(passphrase: string, encryptionSalt?: string): Promise<Sealer> {
   const salt = encryptionSalt?.split(":")[1] ?? randomBytes(8).toString("base64");
   const key = await promisify(pbkdf2)(passphrase, Buffer.from(salt, "base64"), 1_000_000, 32, "sha256");
   const seal = (text: string): string => {

@@ -5,13 +5,13 @@ import { fillTemplate } from "../../files/templates.ts";
 import { type Lab, labPath, saveLab } from "../home.ts";
 import type { Internet } from "../internet/internet.ts";
 import { labnet, plan } from "../internet/plan.ts";
-import { portFor } from "../ports.ts";
-import { sealerFor } from "./secrets.ts";
+import { choosePort } from "../ports.ts";
+import { passphraseSealer } from "./secrets.ts";
 
 export const stackName = "lab";
 export const stationName = "KLAB1";
 
-export function stackFileIn(project: string): string {
+export function labStackFile(project: string): string {
   return join(project, "stacks", `Pulumi.${stackName}.yaml`);
 }
 
@@ -35,15 +35,15 @@ export async function writeStackFile(
     await copyFile(file, aside);
     say(`${file} was not written for this lab, which cannot read its secrets. A copy is in ${aside}.`);
   }
-  const { salt, seal } = await sealerFor(lab.secrets.passphrase, lab.salt);
+  const { salt, seal } = await passphraseSealer(lab.secrets.passphrase, lab.salt);
   lab.salt = salt;
   lab.stackFiles = [...new Set([...(lab.stackFiles ?? []), file])];
   // Chosen once: later, the lab's own containers hold them.
   lab.ports ??= {
-    dns: await portFor(lab, 5353),
-    dnsMonitor: await portFor(lab, 9153),
-    kafka: await portFor(lab, 9092),
-    relay: await portFor(lab, 9080),
+    dns: await choosePort(lab, 5353),
+    dnsMonitor: await choosePort(lab, 9153),
+    kafka: await choosePort(lab, 9092),
+    relay: await choosePort(lab, 9080),
   };
   saveLab(lab);
 

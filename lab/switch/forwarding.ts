@@ -1,10 +1,10 @@
 import { fillTemplate } from "../../files/templates.ts";
 import type { DataPlane } from "../../network/emulator/index.ts";
 import { run } from "../run.ts";
-import { hosts, namespaceOf, within } from "./hosts.ts";
+import { hostNamespace, hosts, within } from "./hosts.ts";
 
 /** The kernel need not have multicast routing: nftables copies each packet to the outgoing bridges. */
-export function rulesFor(plane: DataPlane): string {
+export function forwardingRules(plane: DataPlane): string {
   const ports = hosts.map(({ interface: name, link }) => ({
     link,
     rules: plane.multicast
@@ -14,7 +14,7 @@ export function rulesFor(plane: DataPlane): string {
   return fillTemplate("emulator/lab/forwarding.nft", { ports });
 }
 
-function addressesFor(plane: DataPlane): string {
+function addressCommands(plane: DataPlane): string {
   const ports = hosts.map(({ interface: name, link }) => ({
     link,
     addresses: plane.interfaces.find((port) => port.name === name && port.up)?.addresses,
@@ -24,15 +24,15 @@ function addressesFor(plane: DataPlane): string {
 
 /** Gives a function that makes the switch's namespace match a data plane, touching only what has changed. */
 export function programmer(directory: string): (plane: DataPlane) => Promise<void> {
-  const inSwitch = within(namespaceOf(directory));
+  const inSwitch = within(hostNamespace(directory));
   const applied = new Map<readonly string[], string>();
   const steps = [
-    { command: ["ip", "-batch", "-"], input: addressesFor },
+    { command: ["ip", "-batch", "-"], input: addressCommands },
     {
       command: ["tee", "/proc/sys/net/ipv4/ip_forward"],
       input: (plane: DataPlane) => (plane.routesUnicast ? "1" : "0"),
     },
-    { command: ["nft", "-f", "-"], input: rulesFor },
+    { command: ["nft", "-f", "-"], input: forwardingRules },
   ];
   return async (plane) => {
     for (const step of steps) {

@@ -17,7 +17,7 @@ export type Host = (typeof hosts)[number];
 export const [mediaServer] = hosts;
 
 /** The network namespace of a host, or of the switch itself. Each lab directory has its own. */
-export function namespaceOf(directory: string, host?: Host): string {
+export function hostNamespace(directory: string, host?: Host): string {
   const lab = createHash("sha256").update(resolve(directory)).digest("hex").slice(0, 8);
   return `croft-${lab}-${host?.link ?? "switch"}`;
 }

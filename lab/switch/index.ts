@@ -5,7 +5,7 @@ import { generateHostKey } from "../../network/emulator/ssh/host-key.ts";
 import { ensurePackages, type Packages } from "../packages.ts";
 import { endProcesses, isRunning } from "../processes.ts";
 import { lastLines, run, until } from "../run.ts";
-import { type Host, hosts, mediaServer, namespaceOf, username, within } from "./hosts.ts";
+import { type Host, hostNamespace, hosts, mediaServer, username, within } from "./hosts.ts";
 import { removeNamespaces } from "./namespaces.ts";
 import { files, isSwitchProcess, program, readRecord } from "./record.ts";
 
@@ -101,7 +101,7 @@ export async function stopLabSwitch(directory: string): Promise<void> {
 /** What goes before a command to run it on the host behind an interface. */
 export function onLabHost(directory: string, name: Host["interface"]): string[] {
   const host = hosts.find((candidate) => candidate.interface === name);
-  const namespace = host && namespaceOf(directory, host);
+  const namespace = host && hostNamespace(directory, host);
   if (namespace && existsSync(`/run/netns/${namespace}`)) return within(namespace);
   throw new Error(`The lab has no real host on ${name}. Those need "croft lab up" as root on Linux.`);
 }

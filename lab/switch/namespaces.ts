@@ -2,18 +2,18 @@ import { existsSync } from "node:fs";
 import { fillTemplate } from "../../files/templates.ts";
 import { endProcesses } from "../processes.ts";
 import { run } from "../run.ts";
-import { hosts, namespaceOf, within } from "./hosts.ts";
+import { hostNamespace, hosts, within } from "./hosts.ts";
 
 const allNamespaces = (directory: string): string[] =>
-  [undefined, ...hosts].map((host) => namespaceOf(directory, host));
+  [undefined, ...hosts].map((host) => hostNamespace(directory, host));
 
 /** A switch with a bridge for each routed interface, and a host on each. Nothing leads anywhere else. */
 export async function createNamespaces(directory: string): Promise<void> {
   const doing = "Wiring the lab's switch";
-  const inSwitch = within(namespaceOf(directory));
+  const inSwitch = within(hostNamespace(directory));
   for (const namespace of allNamespaces(directory)) await run(doing)`ip netns add ${namespace}`;
   for (const host of hosts) {
-    const namespace = namespaceOf(directory, host);
+    const namespace = hostNamespace(directory, host);
     await run(doing, { input: fillTemplate("emulator/lab/port.ip", { ...host, namespace }) })`${inSwitch} ip -batch -`;
     await run(doing, { input: fillTemplate("emulator/lab/host.ip", host) })`${within(namespace)} ip -batch -`;
   }

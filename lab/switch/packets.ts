@@ -6,14 +6,14 @@ import { fillTemplate } from "../../files/templates.ts";
 import type { Emulator } from "../../network/emulator/index.ts";
 import { until } from "../run.ts";
 import { programmer } from "./forwarding.ts";
-import { type Host, hosts, namespaceOf, ssdpGroup, within } from "./hosts.ts";
+import { type Host, hostNamespace, hosts, ssdpGroup, within } from "./hosts.ts";
 import { createNamespaces } from "./namespaces.ts";
 import { files, program } from "./record.ts";
 import { Snooper } from "./snooping.ts";
 
 const pollMs = 1000;
 
-function commandFor(host: Host, directory: string): string[] {
+function hostCommand(host: Host, directory: string): string[] {
   if (host.role === "player") return [process.execPath, program("player"), host.address];
   const home = join(directory, files.minidlna);
   mkdirSync(join(home, "media"), { recursive: true });
@@ -35,7 +35,7 @@ export async function carryPackets(emulator: Emulator, changes: EventTarget, dir
   await programming;
 
   for (const host of hosts) {
-    const command = [...within(namespaceOf(directory, host)), ...commandFor(host, directory)];
+    const command = [...within(hostNamespace(directory, host)), ...hostCommand(host, directory)];
     void $({ stdio: ["ignore", "inherit", "inherit"], nothrow: true })`exec ${command}`;
   }
   const snooper = new Snooper(emulator, directory);

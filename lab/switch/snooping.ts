@@ -1,7 +1,7 @@
 import { isIPv4 } from "node:net";
 import type { Emulator, Listener } from "../../network/emulator/index.ts";
 import { run } from "../run.ts";
-import { hosts, namespaceOf, within } from "./hosts.ts";
+import { hostNamespace, hosts, within } from "./hosts.ts";
 
 type BridgeListing = { mdb?: { port: string; grp: string }[] }[];
 
@@ -12,7 +12,7 @@ interface NftListing {
 }
 
 /** A bridge does not note who reported a group, but each of its ports has only one host. */
-function listenersIn(listing: BridgeListing): Map<string, Listener> {
+function snoopedListeners(listing: BridgeListing): Map<string, Listener> {
   const listeners = new Map<string, Listener>();
   for (const { port, grp: group } of listing.flatMap(({ mdb = [] }) => mdb)) {
     const host = hosts.find(({ link }) => port === `${link}-port`);
@@ -31,7 +31,7 @@ export class Snooper {
 
   constructor(emulator: Emulator, directory: string) {
     this.#emulator = emulator;
-    this.#inSwitch = within(namespaceOf(directory));
+    this.#inSwitch = within(hostNamespace(directory));
   }
 
   /** Whether each host has joined this group and sent to it. */
@@ -44,7 +44,7 @@ export class Snooper {
 
   async poll(): Promise<void> {
     const read = run("Reading the lab's multicast state");
-    this.#updateListeners(listenersIn(JSON.parse(await read`${this.#inSwitch} bridge -json mdb show`)));
+    this.#updateListeners(snoopedListeners(JSON.parse(await read`${this.#inSwitch} bridge -json mdb show`)));
     this.#updateSenders(JSON.parse(await read`${this.#inSwitch} nft --json list table netdev senders`));
   }
 

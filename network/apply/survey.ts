@@ -3,7 +3,7 @@ import { parseArchive } from "../ios/archive.ts";
 import { parseConfig } from "../ios/config.ts";
 import { parseStartup, type SwitchState } from "../ios/state.ts";
 import { parseVersion } from "../ios/version.ts";
-import { parseVlans, vlansIn } from "../ios/vlans.ts";
+import { configuredVlans, parseVlans } from "../ios/vlans.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import type { Shell } from "../ssh/shell.ts";
 
@@ -30,7 +30,7 @@ export async function survey(shell: Shell, extras: Extras): Promise<Survey> {
     running,
     version: version === undefined ? undefined : parseVersion(version),
     startup: startup === undefined ? undefined : parseStartup(startup),
-    vlans: vlans === undefined ? vlansIn(running) : parseVlans(vlans),
+    vlans: vlans === undefined ? configuredVlans(running) : parseVlans(vlans),
   };
 }
 

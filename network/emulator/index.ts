@@ -1,7 +1,7 @@
 import type { Dialog } from "./commands/context.ts";
 import { Device } from "./device.ts";
 import { FaultPlan, type Faults } from "./faults.ts";
-import { type DataPlane, dataPlaneOf } from "./multicast/data-plane.ts";
+import { type DataPlane, describeDataPlane } from "./multicast/data-plane.ts";
 import type { Listener, Sender } from "./multicast/traffic.ts";
 import type { EmulatorOptions } from "./options.ts";
 import { Shell } from "./shell.ts";
@@ -81,7 +81,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<Emulator>
     leave: (listener) => device.change(() => traffic.leave(listener)),
     send: (sender) => device.change(() => traffic.send(sender, (flow) => device.router.outgoing(flow).length > 0)),
     silence: (sender) => device.change(() => traffic.silence(sender)),
-    dataPlane: () => dataPlaneOf(device.router),
+    dataPlane: () => describeDataPlane(device.router),
     inject(faults): void {
       device.faults = new FaultPlan(faults);
     },

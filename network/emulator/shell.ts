@@ -2,7 +2,7 @@ import { type Action, type Context, type Dialog, InvalidInput } from "./commands
 import { unauthorized } from "./commands/exec.ts";
 import { compilePattern, filters } from "./commands/filters.ts";
 import type { Grammar, Parse } from "./commands/grammar.ts";
-import { grammarOf } from "./commands/modes.ts";
+import { modeGrammar } from "./commands/modes.ts";
 import type { Device } from "./device.ts";
 
 type Failure = Exclude<Parse<unknown>, { outcome: "match" }>;
@@ -66,13 +66,13 @@ export class Shell {
   }
 
   get #execGrammar(): Grammar<Action> {
-    return grammarOf(this.context.privilege === 15 ? "privileged" : "user");
+    return modeGrammar(this.context.privilege === 15 ? "privileged" : "user");
   }
 
   #grammarAt(line: string): { grammar: Grammar<unknown>; rest: string } {
     const { mode } = this.context;
     const rest = mode ? line.replace(/^\s*do +/i, "") : line;
-    if (mode && rest === line) return { grammar: grammarOf(mode), rest };
+    if (mode && rest === line) return { grammar: modeGrammar(mode), rest };
     const bar = rest.indexOf("|");
     return bar < 0 ? { grammar: this.#execGrammar, rest } : { grammar: filters, rest: rest.slice(bar + 1) };
   }
@@ -95,9 +95,9 @@ export class Shell {
   async #configure(line: string): Promise<string> {
     const { context } = this;
     const { device, mode = "config" } = context;
-    const local = grammarOf(mode).parse(line);
+    const local = modeGrammar(mode).parse(line);
     // A submode hands what it does not know to global configuration, and is left if that succeeds.
-    const global = local.outcome === "invalid" ? grammarOf("config").parse(line) : local;
+    const global = local.outcome === "invalid" ? modeGrammar("config").parse(line) : local;
     const command = global.outcome === "match" ? global : local;
     if (command.outcome !== "match") {
       const further = global.outcome !== "invalid" || (local.outcome === "invalid" && global.column > local.column);

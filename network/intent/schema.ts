@@ -2,7 +2,7 @@ import { isIPv4 } from "node:net";
 import { z } from "zod";
 import { parseInterfaceName } from "../ios/interface-name.ts";
 import { connectionKeys } from "./connection.ts";
-import { fromCidr, holdsHost, isMulticast, isUnicast, overlap, subnetOf } from "./subnet.ts";
+import { connectedSubnet, fromCidr, holdsHost, isMulticast, isUnicast, overlap } from "./subnet.ts";
 
 export const ssdpGroup = "239.255.255.250";
 
@@ -25,7 +25,7 @@ const hostAddress = z.string().refine((text) => isIPv4(text) && isUnicast(text),
 
 function isInterfaceAddress(text: string): boolean {
   const [, address = ""] = /^([\d.]+)\/(?:[1-9]|[12]\d|3[01])$/.exec(text) ?? [];
-  return isIPv4(address) && isUnicast(address) && holdsHost(subnetOf(fromCidr(text)), address);
+  return isIPv4(address) && isUnicast(address) && holdsHost(connectedSubnet(fromCidr(text)), address);
 }
 
 const server = z.strictObject({
@@ -108,7 +108,7 @@ function* contradictions({ upnp, vlans }: SwitchIntent): Generator<[(string | nu
   if (upnp?.mode === "dense" && upnp.rp !== undefined) {
     yield [["upnp", "rp"], "dense mode uses no rendezvous point: remove it, or choose sparse mode"];
   }
-  const subnets = vlans.map(({ address }) => (address === undefined ? undefined : subnetOf(fromCidr(address))));
+  const subnets = vlans.map(({ address }) => (address === undefined ? undefined : connectedSubnet(fromCidr(address))));
   for (const [at, { id, name }] of vlans.entries()) {
     const subnet = subnets[at];
     if (vlans.findIndex((other) => other.id === id) < at) yield [["vlans", at, "id"], `VLAN ${id} is listed twice`];

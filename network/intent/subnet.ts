@@ -6,12 +6,12 @@ export interface InterfaceAddress {
   readonly mask: string;
 }
 
-export const subnetOf = ({ address, mask }: InterfaceAddress): Netmask => new Netmask(address, mask);
+export const connectedSubnet = ({ address, mask }: InterfaceAddress): Netmask => new Netmask(address, mask);
 
 /** The subnet of an `ip address` or an `ip route` line. */
-export function subnetIn(line: string): Netmask {
+export function lineSubnet(line: string): Netmask {
   const [, , address = "", mask = ""] = line.split(" ");
-  return subnetOf({ address, mask });
+  return connectedSubnet({ address, mask });
 }
 
 export const overlap = (one: Netmask, other: Netmask): boolean => one.contains(other.base) || other.contains(one.base);

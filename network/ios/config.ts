@@ -36,7 +36,7 @@ const saveAgain = 'Save the whole of "show running-config" again, after "termina
 export function parseConfig(text: string): Config {
   const lines = text.split(/\r\n?|\n/, mostLines + 1);
   if (lines.length > mostLines) throw new Error(`The configuration has more than ${mostLines} lines.`);
-  const start = startOf(lines);
+  const start = firstLineIndex(lines);
   const margin = Math.max(0, lines[start]?.search(/\S/) ?? 0);
   const stanzas = new Map<string, string[]>();
   let children: string[] = [];
@@ -54,7 +54,7 @@ export function parseConfig(text: string): Config {
     children = stanzas.get(head) ?? [];
     stanzas.set(head, children);
     // A banner or a macro can hold any text, even "end" or "interface Vlan2".
-    const closer = closerOf(line);
+    const closer = closingMark(line);
     while (closer !== undefined && ++at < lines.length) {
       const text = lines[at]?.trim() ?? "";
       if (text !== "") children.push(text);
@@ -65,7 +65,7 @@ export function parseConfig(text: string): Config {
 }
 
 /** Skips what stands above the configuration: a title, "Building configuration...", its size. */
-function startOf(lines: readonly string[]): number {
+function firstLineIndex(lines: readonly string[]): number {
   const first = lines.findIndex((line) => opening.test(line.trim()));
   if (first >= 0) {
     const header = lines.findLastIndex((line, at) => at < first && size.test(line.trim()));
@@ -77,7 +77,7 @@ function startOf(lines: readonly string[]): number {
   throw new Error(`This is not an IOS configuration. ${saveAgain}`);
 }
 
-function closerOf(line: string): string | undefined {
+function closingMark(line: string): string | undefined {
   if (line.startsWith("macro name ")) return "@";
   const [, delimiter, rest = ""] = banner.exec(line) ?? [];
   return delimiter === undefined || rest.includes(delimiter) ? undefined : delimiter;

@@ -48,6 +48,6 @@ export function canonicalInterface(printed: string): string {
 }
 
 /** The VLAN of an SVI such as `Vlan2`; undefined for any other interface. */
-export function vlanOf(name: string): number | undefined {
+export function sviVlan(name: string): number | undefined {
   return /^Vlan\d+$/.test(name) ? Number(name.slice("Vlan".length)) : undefined;
 }

@@ -12,7 +12,7 @@ export interface Platform {
 
 export const multicastRoutingForms = ["ip multicast-routing distributed", "ip multicast-routing"] as const;
 
-export function platformOf({ running, version }: SwitchState): Platform {
+export function identifyPlatform({ running, version }: SwitchState): Platform {
   const hint = (pattern: RegExp): string | undefined => pattern.exec(globalLines(running, pattern)[0] ?? "")?.[1];
   const model = version?.model ?? hint(/^(?:switch \d+ provision|license udi pid) (\S+)/) ?? "";
   const xe = Number(hint(/^version (\d+)/)) >= 16;

@@ -1,8 +1,8 @@
-import { configurationIn } from "../text/configuration.ts";
-import { argumentsOf, splitTranscript } from "../text/transcript.ts";
+import { wholeConfiguration } from "../text/configuration.ts";
+import { splitTranscript, typedArguments } from "../text/transcript.ts";
 import { type Config, parseConfig } from "./config.ts";
 import { parseVersion, type Version } from "./version.ts";
-import { parseVlans, type Vlans, vlansIn } from "./vlans.ts";
+import { configuredVlans, parseVlans, type Vlans } from "./vlans.ts";
 
 /** What is known of a switch. A saved file may hold only the running configuration. */
 export interface SwitchState {
@@ -24,16 +24,16 @@ export function parseStartup(text: string): Config | null {
 export function parseSavedState(text: string): SwitchState {
   const exchanges = splitTranscript(text);
   const whole = (command: string): string | undefined =>
-    exchanges.findLast((exchange) => argumentsOf(exchange.command, command)?.length === 0)?.output;
+    exchanges.findLast((exchange) => typedArguments(exchange.command, command)?.length === 0)?.output;
   const read = <Parsed>(command: string, parse: (output: string) => Parsed): Parsed | undefined => {
     const output = whole(command);
     return output === undefined ? undefined : parse(output);
   };
-  const running = parseConfig(configurationIn(text, { orStartup: false }));
+  const running = parseConfig(wholeConfiguration(text, { orStartup: false }));
   return {
     running,
     startup: read("show startup-config", parseStartup),
     version: read("show version", parseVersion),
-    vlans: read("show vlan brief", parseVlans) ?? vlansIn(running),
+    vlans: read("show vlan brief", parseVlans) ?? configuredVlans(running),
   };
 }

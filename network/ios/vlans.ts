@@ -15,7 +15,7 @@ export function parseVlans(text: string): Vlans {
 }
 
 /** Undefined for a VTP server or client, which keeps its VLANs in vlan.dat and leaves them out of its configuration. */
-export function vlansIn({ stanzas }: Config): Vlans | undefined {
+export function configuredVlans({ stanzas }: Config): Vlans | undefined {
   const vlans = new Map<number, string | undefined>();
   for (const [head, lines] of stanzas) {
     const name = lines.find((line) => line.startsWith("name "))?.slice("name ".length);

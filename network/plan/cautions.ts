@@ -1,10 +1,10 @@
 import { type SwitchIntent, ssdpGroup } from "../intent/schema.ts";
-import { overlap, subnetIn } from "../intent/subnet.ts";
+import { lineSubnet, overlap } from "../intent/subnet.ts";
 import { globalLines, interfaceIn, interfacesIn } from "../ios/config.ts";
-import { vlanOf } from "../ios/interface-name.ts";
-import { platformOf } from "../ios/platform.ts";
+import { sviVlan } from "../ios/interface-name.ts";
+import { identifyPlatform } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
-import { vlansIn } from "../ios/vlans.ts";
+import { configuredVlans } from "../ios/vlans.ts";
 import { type Change, subjectOf } from "./settings.ts";
 
 /** What a person should know before applying, though none of it is reason to refuse. */
@@ -29,7 +29,7 @@ export function* cautionsFor(changes: readonly Change[], intent: SwitchIntent, s
   }
 
   if (!changes.some(({ kind }) => kind === "pim")) return;
-  const { catalyst9000, licence } = platformOf(state);
+  const { catalyst9000, licence } = identifyPlatform(state);
   if (catalyst9000 && upnp.mode !== "sparse" && upnp.rp === undefined) {
     yield 'A Catalyst 9000 may not support dense-mode flooding. If "croft verify" fails, set "upnp.mode" to sparse and "upnp.rp" to one of the switch\'s own addresses.';
   }
@@ -45,7 +45,7 @@ function* aboutVlans({ vlans, upnp }: SwitchIntent, state: SwitchState): Generat
     return;
   }
   for (const name of new Set([...(upnp?.servers.map((server) => server.interface) ?? []), ...(upnp?.clients ?? [])])) {
-    const id = vlanOf(name);
+    const id = sviVlan(name);
     if (id === undefined || state.vlans.has(id) || vlans.some((vlan) => vlan.id === id)) continue;
     yield `VLAN ${id} does not exist, so ${name} stays down. List it under "vlans" to create it.`;
   }
@@ -55,7 +55,7 @@ function* aboutVlans({ vlans, upnp }: SwitchIntent, state: SwitchState): Generat
 function* aboutReach(change: Change, changes: readonly Change[], { running }: SwitchState): Generator<string> {
   const { kind, before, after } = change;
   const name = subjectOf(change);
-  if (kind === "vlan" && vlansIn(running) === undefined) {
+  if (kind === "vlan" && configuredVlans(running) === undefined) {
     yield `The switch is not VTP transparent. As a server it passes the change to VLAN ${name} to its whole domain, and as a client it refuses it.`;
   }
   if (before !== null || after === null) return;
@@ -71,7 +71,7 @@ function* aboutReach(change: Change, changes: readonly Change[], { running }: Sw
   }
   if (kind === "address") {
     const routes = globalLines(running, /^ip route (?!0\.0\.0\.0 )(?:\d+\.){3}\d+ (?:\d+\.){3}\d+ /);
-    const route = routes.find((line) => overlap(subnetIn(line), subnetIn(after)));
+    const route = routes.find((line) => overlap(lineSubnet(line), lineSubnet(after)));
     if (route)
       yield `${name}'s subnet overlaps "${route}". Hosts that the switch reaches that way, perhaps this one, may be cut off.`;
   }
@@ -81,7 +81,7 @@ function* aboutPim(change: Change, { running }: SwitchState): Generator<string> 
   const name = subjectOf(change);
   const { before, after } = change;
   const lines = interfaceIn(running, name)?.lines ?? [];
-  if (after === null && vlanOf(name) !== undefined) {
+  if (after === null && sviVlan(name) !== undefined) {
     yield `Without PIM, ${name} sends no IGMP queries. If it was the VLAN's only querier, add "ip igmp snooping querier".`;
   }
   if (after !== "ip pim passive") return;

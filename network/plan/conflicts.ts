@@ -1,6 +1,6 @@
 import type { Problem } from "../intent/error.ts";
 import type { SwitchIntent } from "../intent/schema.ts";
-import { overlap, subnetIn, subnetOf } from "../intent/subnet.ts";
+import { connectedSubnet, lineSubnet, overlap } from "../intent/subnet.ts";
 import { interfaceIn, interfacesIn } from "../ios/config.ts";
 import type { SwitchState } from "../ios/state.ts";
 import { type Change, dependentsOf, keyOf, subjectOf, titleOf } from "./settings.ts";
@@ -79,12 +79,12 @@ function* inAddress(
     }
     return;
   }
-  const subnet = subnetIn(change.after);
+  const subnet = lineSubnet(change.after);
   const vrf = interfaceIn(running, name)?.vrf;
   const freed = changes.filter(({ kind, after }) => kind === "address" && after === null).map(subjectOf);
   for (const other of interfacesIn(running)) {
     if (other.name === name || other.vrf !== vrf || freed.includes(other.name)) continue;
-    const clash = other.addresses.map(subnetOf).find((candidate) => overlap(subnet, candidate));
+    const clash = other.addresses.map(connectedSubnet).find((candidate) => overlap(subnet, candidate));
     if (clash)
       yield { path, what: `${subnet} overlaps ${clash} on ${other.name}`, fix: `Give ${name} another subnet.` };
   }

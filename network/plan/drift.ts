@@ -1,8 +1,8 @@
 import type { SwitchIntent } from "../intent/schema.ts";
 import type { Config } from "../ios/config.ts";
-import { platformOf } from "../ios/platform.ts";
+import { identifyPlatform } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
-import { vlansIn } from "../ios/vlans.ts";
+import { configuredVlans } from "../ios/vlans.ts";
 import { type Drift, obstaclesTo } from "./obstacles.ts";
 import { changesFor } from "./plan.ts";
 import { lineIn, owns, type Setting, sameLine, titleOf } from "./settings.ts";
@@ -20,7 +20,7 @@ export interface DriftReport {
 }
 
 export function driftOf(intent: SwitchIntent, state: SwitchState): DriftReport {
-  const all = wantedBy(intent, platformOf(state).multicastRouting);
+  const all = wantedBy(intent, identifyPlatform(state).multicastRouting);
   const wanted = all.filter(({ where }) => state.vlans !== undefined || !where.startsWith("vlan "));
   const drift = [
     ...changesFor(wanted, state).map(({ where, before, after }) => ({ where, expected: after, actual: before })),
@@ -49,8 +49,8 @@ function unsavedIn(state: SwitchState, managed: readonly Setting[]): Drift[] {
 
 /** VLANs count only where the configuration lists them: vlan.dat needs no saving. */
 export function unsavedSettings(running: Config, startup: Config, managed: readonly Setting[]): Drift[] {
-  const now = { running, vlans: vlansIn(running) ?? new Map() };
-  const saved = { running: startup, vlans: vlansIn(startup) ?? new Map() };
+  const now = { running, vlans: configuredVlans(running) ?? new Map() };
+  const saved = { running: startup, vlans: configuredVlans(startup) ?? new Map() };
   return managed.flatMap((setting) => {
     const [expected, actual] = [lineIn(now, setting), lineIn(saved, setting)];
     return sameLine(setting, expected, actual) ? [] : [{ where: `startup-config, ${setting.where}`, expected, actual }];
@@ -73,7 +73,7 @@ export function foreignDifferences(one: Config, other: Config, managed: readonly
     return rest.length > 0 || !(ours(head) || isVlanList(head));
   };
   const heads = new Set([...one.stanzas.keys(), ...other.stanzas.keys()]);
-  const [theseVlans, thoseVlans] = [vlansIn(one) ?? new Map(), vlansIn(other) ?? new Map()];
+  const [theseVlans, thoseVlans] = [configuredVlans(one) ?? new Map(), configuredVlans(other) ?? new Map()];
   const vlans = [...new Set(theseVlans.keys()).symmetricDifference(thoseVlans)].filter((id) => id !== 1);
   const titles = [...[...heads].filter(differs), ...vlans.map((id) => `vlan ${id}`).filter((head) => !ours(head))];
   return [...new Set(titles.map(titleOf))];

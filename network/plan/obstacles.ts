@@ -1,9 +1,9 @@
 import type { Problem } from "../intent/error.ts";
 import type { SwitchIntent } from "../intent/schema.ts";
-import { fromCidr, holdsHost, subnetOf } from "../intent/subnet.ts";
+import { connectedSubnet, fromCidr, holdsHost } from "../intent/subnet.ts";
 import { interfaceIn } from "../ios/config.ts";
-import { vlanOf } from "../ios/interface-name.ts";
-import { platformOf } from "../ios/platform.ts";
+import { sviVlan } from "../ios/interface-name.ts";
+import { identifyPlatform } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
 import { conflictsIn } from "./conflicts.ts";
 import type { Change } from "./settings.ts";
@@ -43,7 +43,7 @@ function inUpnp(intent: SwitchIntent, state: SwitchState): Obstacle[] {
 }
 
 function* inPlatform(state: SwitchState): Generator<Obstacle> {
-  const { licence, routesByDefault } = platformOf(state);
+  const { licence, routesByDefault } = identifyPlatform(state);
   const { stanzas } = state.running;
   if (licence === "lanbase" || licence === "lanlite") {
     yield {
@@ -70,7 +70,7 @@ function* inInterface(
   state: SwitchState,
 ): Generator<Obstacle> {
   const found = interfaceIn(state.running, name);
-  const id = vlanOf(name);
+  const id = sviVlan(name);
   const declared = intent.vlans.find((vlan) => vlan.id === id);
   const orRemove = `or remove it from "upnp.${path[1]}".`;
   const obstacle = (what: string, fix: string, expected: string, actual: string | null): Obstacle => ({
@@ -101,11 +101,11 @@ function* inInterface(
 
 function* strayServers({ upnp, vlans }: SwitchIntent, { running }: SwitchState): Generator<Obstacle> {
   for (const [at, { interface: name, address }] of (upnp?.servers ?? []).entries()) {
-    const declared = vlans.find(({ id }) => id === vlanOf(name))?.address;
+    const declared = vlans.find(({ id }) => id === sviVlan(name))?.address;
     const own = declared === undefined ? (interfaceIn(running, name)?.addresses ?? []) : [fromCidr(declared)];
     if (address === undefined || own.length === 0) continue;
     const path = ["upnp", "servers", at, "address"];
-    const subnets = own.map(subnetOf);
+    const subnets = own.map(connectedSubnet);
     if (own.some((candidate) => candidate.address === address)) {
       yield {
         path,

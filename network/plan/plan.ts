@@ -1,6 +1,6 @@
 import { IntentError } from "../intent/error.ts";
 import type { SwitchIntent } from "../intent/schema.ts";
-import { platformOf } from "../ios/platform.ts";
+import { identifyPlatform } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
 import { cautionsFor } from "./cautions.ts";
 import { commandsFor, inverseOf } from "./commands.ts";
@@ -36,7 +36,7 @@ export interface Plan {
  */
 export function planFor(intent: SwitchIntent, state: SwitchState, earlier?: ChangeRecord): Plan {
   const entries = earlier === undefined ? [] : parseRecord(earlier).changes;
-  const wanted = wantedBy(intent, platformOf(state).multicastRouting);
+  const wanted = wantedBy(intent, identifyPlatform(state).multicastRouting);
   const recorded = new Map(entries.map((entry) => [keyOf(entry), entry]));
   const wantedKeys = new Set(wanted.map(keyOf));
   const surplus = entries.filter((entry) => !wantedKeys.has(keyOf(entry)));

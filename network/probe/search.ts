@@ -39,7 +39,7 @@ const repeatMs = 150;
 
 /** Sends an M-SEARCH from each origin, and gathers the unicast replies. It fetches nothing that they point to. */
 export async function searchSsdp(origins: readonly Origin[], options: SearchOptions): Promise<Search> {
-  const request = requestFor(options);
+  const request = searchRequest(options);
   const devices = new Map<string, Device>();
   let truncated = false;
   const hear = (via: Origin, datagram: Buffer, address: string): void => {
@@ -57,7 +57,7 @@ export async function searchSsdp(origins: readonly Origin[], options: SearchOpti
   const searches = origins.map(async (origin) => {
     const socket = createSocket("udp4").on("message", (datagram, { address }) => hear(origin, datagram, address));
     try {
-      await Promise.race([ask(socket, origin, request, options), failureOf(socket)]);
+      await Promise.race([ask(socket, origin, request, options), failureMessage(socket)]);
     } catch (error) {
       errors.push(`Cannot search from ${origin.interface} (${origin.address}): ${(error as Error).message}.`);
     } finally {
@@ -69,7 +69,7 @@ export async function searchSsdp(origins: readonly Origin[], options: SearchOpti
   return { devices: [...devices.values()], errors, truncated };
 }
 
-function requestFor({ target, waitSeconds, to, port }: SearchOptions): string {
+function searchRequest({ target, waitSeconds, to, port }: SearchOptions): string {
   if (!/^[!-~]{1,256}$/.test(target)) {
     throw new Error(`${JSON.stringify(target)} is not a search target. Give one such as ssdp:all or upnp:rootdevice.`);
   }
@@ -91,6 +91,6 @@ async function ask(socket: Socket, { address }: Origin, request: string, options
   await sleep(options.waitSeconds * 1000);
 }
 
-function failureOf(socket: Socket): Promise<never> {
+function failureMessage(socket: Socket): Promise<never> {
   return new Promise((_, reject) => socket.on("error", reject));
 }

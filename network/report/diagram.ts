@@ -1,6 +1,6 @@
 // Lays out the drawing: senders on the left, receivers on the right, and each flow's path through the switch between.
-import { type Check, flowOf, pass, type Status, worst } from "../verify/check.ts";
-import { type MulticastState, memberOn, rowOf } from "../verify/evidence.ts";
+import { type Check, flowLabel, pass, type Status, worst } from "../verify/check.ts";
+import { interfaceRow, type MulticastState, memberOn } from "../verify/evidence.ts";
 
 /** One arrow from end to end. An expectation with two outgoing interfaces is two strands. */
 interface Strand {
@@ -78,7 +78,7 @@ export function layOut(checks: readonly Check[], state: MulticastState | undefin
         d: `M${leftPort} ${from}C${x} ${from} ${x} ${to} ${rightPort} ${to}`,
         status: check.status,
         row,
-        tip: `${check.check} ${flowOf(check)}: ${check.status}. ${check.cause}`,
+        tip: `${check.check} ${flowLabel(check)}: ${check.status}. ${check.cause}`,
         ...(check.status === "fail" && { cut: { x, y: (from + to) / 2 } }),
       };
     });
@@ -140,9 +140,9 @@ function detailsOf(
   side: Side,
   state?: MulticastState,
 ): Pick<Card, "subtitle" | "multicast"> {
-  const address = state ? (rowOf(state.links, name)?.address ?? "no address") : "clients";
+  const address = state ? (interfaceRow(state.links, name)?.address ?? "no address") : "clients";
   const subtitle = side === "left" ? abbreviated(name, 22) || "any interface" : address;
   if (state === undefined || name === "") return { subtitle, multicast: false };
   const joined = memberOn(state, name) !== undefined;
-  return { subtitle, multicast: `${rowOf(state.pim, name)?.mode ?? "no PIM"}${joined ? " · joined" : ""}` };
+  return { subtitle, multicast: `${interfaceRow(state.pim, name)?.mode ?? "no PIM"}${joined ? " · joined" : ""}` };
 }

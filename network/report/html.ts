@@ -1,25 +1,25 @@
 import { fillMarkup } from "../../files/templates.ts";
-import { flowOf, type Status, tally, worst } from "../verify/check.ts";
+import { flowLabel, type Status, tally, worst } from "../verify/check.ts";
 import { layOut } from "./diagram.ts";
-import { checksOf, type Outcome, type Report } from "./outcome.ts";
+import { type Outcome, outcomeChecks, type Report } from "./outcome.ts";
 
 /** One page that needs nothing else: no script, font or picture is fetched. */
 export function htmlReport({ switches, at, strict }: Report): string {
-  const counts = tally(switches.flatMap(checksOf));
+  const counts = tally(switches.flatMap(outcomeChecks));
   const errors = switches.filter((outcome) => "error" in outcome).length;
   return fillMarkup("report/page.html", {
     counts,
     errors,
     strict,
-    headline: headlineOf(counts, errors),
+    headline: reportHeadline(counts, errors),
     iso: at.toISOString(),
     when: `${at.toISOString().slice(0, 16).replace("T", " ")} UTC`,
     several: switches.length > 1,
-    switches: switches.map(sectionOf),
+    switches: switches.map(switchSection),
   });
 }
 
-function headlineOf({ pass, fail, idle }: Record<Status, number>, errors: number): string {
+function reportHeadline({ pass, fail, idle }: Record<Status, number>, errors: number): string {
   const total = pass + fail + idle;
   if (errors > 0) return `${errors} ${errors === 1 ? "switch" : "switches"} could not be verified`;
   if (fail > 0) return total === 1 ? "The check fails" : `${fail} of ${total} checks ${fail === 1 ? "fails" : "fail"}`;
@@ -27,10 +27,10 @@ function headlineOf({ pass, fail, idle }: Record<Status, number>, errors: number
   return pass === 0 ? "Nothing fails, and nothing is proven yet" : `Nothing fails; ${pass} of ${total} checks proven`;
 }
 
-function sectionOf(outcome: Outcome, section: number): object {
+function switchSection(outcome: Outcome, section: number): object {
   if ("error" in outcome) return { ...outcome, section, overall: "fail" };
   const { checks, origin, state } = outcome.result;
-  const rows = checks.map((check, row) => ({ ...check, row, flow: flowOf(check) }));
+  const rows = checks.map((check, row) => ({ ...check, row, flow: flowLabel(check) }));
   const order: Status[] = ["fail", "idle", "pass"];
   return {
     name: outcome.name,

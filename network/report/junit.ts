@@ -1,10 +1,10 @@
 import { fillMarkup } from "../../files/templates.ts";
-import { flowOf, isFailure } from "../verify/check.ts";
-import { checksOf, type Outcome, type Report } from "./outcome.ts";
+import { flowLabel, isFailure } from "../verify/check.ts";
+import { type Outcome, outcomeChecks, type Report } from "./outcome.ts";
 
 /** A suite for each switch. An idle check is skipped, and a switch that could not be asked is an error. */
 export function junitReport({ switches, at, strict }: Report): string {
-  const suites = switches.map((outcome) => suiteOf(outcome, strict));
+  const suites = switches.map((outcome) => testSuite(outcome, strict));
   const total = (key: Count): number => suites.reduce((sum, suite) => sum + suite[key], 0);
   return fillMarkup("report/junit.xml", {
     suites,
@@ -18,10 +18,10 @@ export function junitReport({ switches, at, strict }: Report): string {
 
 type Count = "tests" | "failures" | "errors" | "skipped";
 
-function suiteOf(outcome: Outcome, strict: boolean): Record<Count, number> & Record<string, unknown> {
-  const cases = checksOf(outcome).map((check) => ({
+function testSuite(outcome: Outcome, strict: boolean): Record<Count, number> & Record<string, unknown> {
+  const cases = outcomeChecks(outcome).map((check) => ({
     ...check,
-    title: `${check.check} ${flowOf(check)}`,
+    title: `${check.check} ${flowLabel(check)}`,
     failed: isFailure(check, strict),
     quiet: check.status === "idle" && !strict,
     passed: check.status === "pass",

@@ -18,7 +18,7 @@ export interface Report {
   readonly strict: boolean;
 }
 
-export function checksOf(outcome: Outcome): readonly Check[] {
+export function outcomeChecks(outcome: Outcome): readonly Check[] {
   return "result" in outcome ? outcome.result.checks : [];
 }
 

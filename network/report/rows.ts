@@ -1,4 +1,4 @@
-import { type Check, flowOf, isFailure } from "../verify/check.ts";
+import { type Check, flowLabel, isFailure } from "../verify/check.ts";
 
 export const heading = ["SWITCH", "CHECK", "FLOW", "STATUS", "WHY"] as const;
 
@@ -6,8 +6,12 @@ export const heading = ["SWITCH", "CHECK", "FLOW", "STATUS", "WHY"] as const;
 const leastWidth = 30;
 
 /** The cells of the terminal's table, with the last column wrapped to fit. A failure's fix stands under its cause. */
-export function rowsOf(checks: readonly [name: string, check: Check][], strict: boolean, columns: number): string[][] {
-  const leads = checks.map(([name, check]) => [name, check.check, flowOf(check), check.status]);
+export function checkRows(
+  checks: readonly [name: string, check: Check][],
+  strict: boolean,
+  columns: number,
+): string[][] {
+  const leads = checks.map(([name, check]) => [name, check.check, flowLabel(check), check.status]);
   const used = heading
     .slice(0, -1)
     .map((title, column) => leads.reduce((most, lead) => Math.max(most, lead[column]?.length ?? 0), title.length) + 2)

@@ -3,7 +3,7 @@ import ssh2, { type Algorithms, type AnyAuthMethod, type Client, type ClientChan
 import type { Connection, Login } from "../intent/connection.ts";
 import { authMethods, type Blame, blameUnder } from "./credentials.ts";
 import { LoginRefused, SessionLost } from "./errors.ts";
-import { trustFor } from "./host-key.ts";
+import { hostTrust } from "./host-key.ts";
 
 /** Appended to the modern set. Group exchange comes last, since ssh2 withholds it from `Cisco-1.25` anyway. */
 const legacy = {
@@ -38,14 +38,14 @@ export async function dial(connection: Connection): Promise<Line> {
     if (jump !== undefined) {
       const gateway = await prepare(jump, blameUnder("jump")).logIn(clients, timeoutSeconds);
       const failure = `The jump host ${jump.host} could not reach ${target.host}:${connection.port}`;
-      tunnel = await channelOf(failure, timeoutSeconds, (done) =>
+      tunnel = await openedChannel(failure, timeoutSeconds, (done) =>
         gateway.forwardOut("127.0.0.1", 0, target.host, connection.port, done),
       );
       // OpenSSH only half closes the tunnel when the switch hangs up, which ssh2 would take for silence.
       tunnel.once("end", () => tunnel?.close());
     }
     const client = await target.logIn(clients, timeoutSeconds, tunnel);
-    const channel = await channelOf(`${target.host} gave no command line`, timeoutSeconds, (done) =>
+    const channel = await openedChannel(`${target.host} gave no command line`, timeoutSeconds, (done) =>
       client.shell({ term: "vt100", cols: 511, rows: 24 }, done),
     );
     return { channel, hangUp };
@@ -55,7 +55,7 @@ export async function dial(connection: Connection): Promise<Line> {
   }
 }
 
-function channelOf(
+function openedChannel(
   failure: string,
   seconds: number,
   open: (done: (error: Error | undefined, channel: ClientChannel) => void) => void,
@@ -80,7 +80,7 @@ function prepare(login: Login, blame: Blame): Prepared {
   if (host === undefined) throw blame("host", "There is no address to connect to", 'Add "host".');
   if (username === undefined) throw blame("username", `There is no user to log in to ${host} as`, 'Add "username".');
   const untried = authMethods(login, username, blame);
-  const trust = trustFor(login, host, blame);
+  const trust = hostTrust(login, host, blame);
   const tried: string[] = [];
   let accepted: readonly string[] | null = null;
   let objection: Error | undefined;

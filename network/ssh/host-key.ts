@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { ServerHostKeyAlgorithm } from "ssh2";
 import type { Login } from "../intent/connection.ts";
 import { type Blame, readNamedFile } from "./credentials.ts";
-import { fingerprintOf, knownKeys } from "./known-hosts.ts";
+import { keyFingerprint, knownKeys } from "./known-hosts.ts";
 
 export interface HostTrust {
   /** In order of preference. A server has several keys, and must be asked for one that is known. */
@@ -26,12 +26,12 @@ const algorithms: ServerHostKeyAlgorithm[] = [
 const ifExpected =
   "Either the key was replaced, or this is another machine. No credentials were sent. If it was replaced,";
 
-export function trustFor(login: Login, host: string, blame: Blame): HostTrust {
+export function hostTrust(login: Login, host: string, blame: Blame): HostTrust {
   const { hostKey, port } = login;
   if (hostKey !== undefined) {
     const objectionTo = (key: Buffer): Error | undefined => {
-      if (fingerprintOf(key) === hostKey.replace(/=$/, "")) return undefined;
-      const what = `The host key of ${host} is ${fingerprintOf(key)}, and not the pinned one`;
+      if (keyFingerprint(key) === hostKey.replace(/=$/, "")) return undefined;
+      const what = `The host key of ${host} is ${keyFingerprint(key)}, and not the pinned one`;
       return blame("hostKey", what, `${ifExpected} change "hostKey".`);
     };
     return { algorithms, objectionTo };
@@ -47,7 +47,7 @@ export function trustFor(login: Login, host: string, blame: Blame): HostTrust {
   return {
     algorithms: algorithms.toSorted((one, other) => Number(isKnown(other)) - Number(isKnown(one))),
     objectionTo(key): Error | undefined {
-      const fingerprint = fingerprintOf(key);
+      const fingerprint = keyFingerprint(key);
       const offered = `The host key of ${host} is ${fingerprint}`;
       const revoked = known.find((entry) => entry.revoked && entry.fingerprint === fingerprint);
       if (revoked)

@@ -9,7 +9,7 @@ export interface KnownKey {
 }
 
 /** As `ssh-keygen -l` prints it. */
-export function fingerprintOf(key: Buffer): string {
+export function keyFingerprint(key: Buffer): string {
   return `SHA256:${createHash("sha256").update(key).digest("base64").replace(/=+$/, "")}`;
 }
 
@@ -23,7 +23,7 @@ export function knownKeys(text: string, host: string, port: number): KnownKey[] 
     if (key === undefined || hosts.startsWith("#") || (marker ?? "@revoked") !== "@revoked") return [];
     if (!covers(hosts, name)) return [];
     return [
-      { type, fingerprint: fingerprintOf(Buffer.from(key, "base64")), revoked: marker !== undefined, line: at + 1 },
+      { type, fingerprint: keyFingerprint(Buffer.from(key, "base64")), revoked: marker !== undefined, line: at + 1 },
     ];
   });
 }

@@ -1,4 +1,4 @@
-import { argumentsOf, type Exchange, splitTranscript } from "./transcript.ts";
+import { type Exchange, splitTranscript, typedArguments } from "./transcript.ts";
 
 const saveAgain = 'Run "terminal length 0", then "show running-config", and save it all.';
 
@@ -7,18 +7,18 @@ const runningPrinters = ["show running-config", "write terminal", "more system:r
 
 /** Any other argument, such as `interface` or `|`, narrows the output. */
 function printsAll({ command }: Exchange, printer: string): boolean {
-  return argumentsOf(command, printer)?.every((word) => /^(?:all|brief|full)$/i.test(word)) ?? false;
+  return typedArguments(command, printer)?.every((word) => /^(?:all|brief|full)$/i.test(word)) ?? false;
 }
 
 /** The latest whole configuration in a saved session, or the text itself where no command precedes it. */
-export function configurationIn(text: string, { orStartup = true } = {}): string {
+export function wholeConfiguration(text: string, { orStartup = true } = {}): string {
   const printers = orStartup ? [...runningPrinters, "show startup-config"] : runningPrinters;
   const exchanges = splitTranscript(text);
   const printed = printers.map((printer) => exchanges.findLast((each) => printsAll(each, printer))).find(Boolean);
-  const partial = exchanges.find(({ command }) => printers.some((printer) => argumentsOf(command, printer)));
+  const partial = exchanges.find(({ command }) => printers.some((printer) => typedArguments(command, printer)));
   if (!printed && partial) throw new Error(`"${partial.command}" shows only part of the configuration. ${saveAgain}`);
   const chosen = printed ?? exchanges.find(({ command }) => command === "");
-  if (!chosen) throw new Error(`There is no configuration to read: this is not an IOS configuration. ${saveAgain}`);
+  if (!chosen) throw new Error(`There is no configuration to read. This is not an IOS configuration. ${saveAgain}`);
   if (/^[ \t]*end[ \t]*$/im.test(chosen.output)) return chosen.output;
   if (chosen.stoppedAtPager) throw new Error(`The configuration is cut off at a --More-- prompt. ${saveAgain}`);
   if (printed && /Invalid input|authorization failed/.test(printed.output))

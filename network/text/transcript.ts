@@ -53,7 +53,7 @@ export function splitTranscript(text: string): Exchange[] {
   const exchanges: Exchange[] = [];
   let open = { host: "", command: "", line: 1 };
   let start = 0;
-  for (const next of [...promptsIn(screen), undefined]) {
+  for (const next of [...promptMatches(screen), undefined]) {
     const shown = screen.slice(start, next?.index);
     const printed = shown.trimEnd();
     const endLine = open.line + countNewlines(shown);
@@ -76,7 +76,7 @@ function countNewlines(text: string): number {
 }
 
 /** A banner can hold `Room#12`, so a name counts only if it ran `show`, or is the bare prompt that ends the file. */
-function promptsIn(screen: string): RegExpExecArray[] {
+function promptMatches(screen: string): RegExpExecArray[] {
   const candidates = [...screen.matchAll(prompt)];
   const end = screen.trimEnd().length;
   const proves = ({ 0: whole, 2: typed = "", index }: RegExpExecArray): boolean =>
@@ -87,7 +87,7 @@ function promptsIn(screen: string): RegExpExecArray[] {
 }
 
 /** The words typed after `command`, which IOS lets people abbreviate. Undefined if `typed` is another command. */
-export function argumentsOf(typed: string, command: string): string[] | undefined {
+export function typedArguments(typed: string, command: string): string[] | undefined {
   const words = typed.replace(/^do +/i, "").replaceAll("|", " | ").trim().split(/\s+/);
   const wanted = command.split(" ");
   const same = wanted.every((word, at) => words[at] && word.startsWith(words[at].toLowerCase()));
@@ -98,8 +98,8 @@ export function argumentsOf(typed: string, command: string): string[] | undefine
  * What the last run of `command` printed. Where the file does not show the command, this is the text before the first
  * prompt, and the parser has to judge whether that is the right output.
  */
-export function outputOf(text: string, command: string): string {
+export function lastOutput(text: string, command: string): string {
   const exchanges = splitTranscript(text);
-  const named = exchanges.findLast((exchange) => argumentsOf(exchange.command, command));
+  const named = exchanges.findLast((exchange) => typedArguments(exchange.command, command));
   return (named ?? exchanges.find((exchange) => exchange.command === ""))?.output ?? "";
 }

@@ -44,7 +44,7 @@ export function isFailure({ status }: Verdict, strict: boolean): boolean {
 }
 
 /** What is checked, as `192.168.1.3 → Vlan2`. */
-export function flowOf({ check, interface: where, server, expected }: Check): string {
+export function flowLabel({ check, interface: where, server, expected }: Check): string {
   if (expected) return [entryName(expected), ...(expected.outgoing.length > 0 ? [where] : [])].join(" → ");
   if (server === undefined) return "the switch's output";
   const name = server.address ?? server.interface;
@@ -56,7 +56,7 @@ export function entryName({ source, group }: { source: string; group: string }):
 }
 
 /** `a`, `a and b`, `a, b, c and 5 more`. */
-export function listOf(items: readonly string[]): string {
+export function spokenList(items: readonly string[]): string {
   const shown = items.length > 4 ? [...items.slice(0, 3), `${items.length - 3} more`] : items;
   return shown.length < 2 ? shown.join("") : `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
 }

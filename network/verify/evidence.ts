@@ -71,13 +71,13 @@ export function shortfall(route: Route, name: string): string {
   return listed ? `has ${name} in the Prune state` : `does not have ${name} in its outgoing list`;
 }
 
-export function rowOf<Row extends { interface: string }>(rows: readonly Row[], name: string): Row | undefined {
+export function interfaceRow<Row extends { interface: string }>(rows: readonly Row[], name: string): Row | undefined {
   return rows.find((row) => row.interface === name);
 }
 
 /** A host that listens for SSDP. With `ip igmp static-group` or `join-group` the switch joins, and nobody may be there. */
 export function memberOn({ members, links }: MulticastState, name: string): string | undefined {
-  const own = ["0.0.0.0", rowOf(links, name)?.address];
+  const own = ["0.0.0.0", interfaceRow(links, name)?.address];
   return members.find((each) => each.group === ssdpGroup && each.interface === name && !own.includes(each.reporter))
     ?.reporter;
 }

@@ -1,6 +1,6 @@
 // SSDP's two flows: a server announces itself to the group, and a player searches it.
 import { ssdpGroup } from "../intent/schema.ts";
-import { entryName, fail, idle, listOf, pass, type Verdict, worst } from "./check.ts";
+import { entryName, fail, idle, pass, spokenList, type Verdict, worst } from "./check.ts";
 import { forwards, type Group, type MulticastState, memberOn, shortfall } from "./evidence.ts";
 import type { Route } from "./mroute.ts";
 import { type End, filters, obstacles } from "./obstacles.ts";
@@ -56,7 +56,7 @@ function wrongWayIn(route: Route, from: End): Verdict {
 function forwarded(flow: Flow, senders: readonly Route[]): Verdict {
   const { state, from, to } = flow;
   const addresses = senders.map(({ source }) => source);
-  const fact = `The switch forwards ${listOf(addresses)} from ${from.interface} to ${to.interface}`;
+  const fact = `The switch forwards ${spokenList(addresses)} from ${from.interface} to ${to.interface}`;
   if (state === undefined) return pass(`${fact}.`);
   const filtered = worst(addresses.flatMap((address) => [...filters(state, { ...from, address }, to)]));
   if (filtered) return filtered;
@@ -78,7 +78,7 @@ function silent({ group, from }: Flow): Verdict {
     );
   }
   const others = group.sources.filter(({ incoming }) => incoming === from.interface).map(({ source }) => source);
-  const hint = others.length > 0 ? `, though ${listOf(others)} on ${from.interface} did` : "";
+  const hint = others.length > 0 ? `, though ${spokenList(others)} on ${from.interface} did` : "";
   return idle(
     `${from.address ?? `The server on ${from.interface}`} has not sent to ${ssdpGroup} in the last three minutes${hint}.`,
     "Restart the server, which makes it announce. If this stays idle, check its address, and that its TTL is above 1.",

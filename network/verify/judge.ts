@@ -1,5 +1,5 @@
 import { type Expectation, type SwitchIntent, ssdpGroup, type Upnp } from "../intent/schema.ts";
-import { type Check, entryName, fail, idle, listOf, pass, type Verdict } from "./check.ts";
+import { type Check, entryName, fail, idle, pass, spokenList, type Verdict } from "./check.ts";
 import { type Evidence, forwards, type Group, groupsIn, routingOff, shortfall } from "./evidence.ts";
 import { judgeFlow } from "./flows.ts";
 import type { End } from "./obstacles.ts";
@@ -61,13 +61,13 @@ function judgeExpectation(expectation: Expectation, { shared, sources }: Group):
   const missing = outgoing.filter((each) => !forwards(route, each));
   if (missing.length > 0) {
     const verdict = fail(
-      `${name} ${listOf([...new Set(missing.map((each) => shortfall(route, each)))])}.`,
-      `Check that a host on ${listOf(missing)} has joined ${group}, that PIM is on there, and that no boundary stops it.`,
+      `${name} ${spokenList([...new Set(missing.map((each) => shortfall(route, each)))])}.`,
+      `Check that a host on ${spokenList(missing)} has joined ${group}, that PIM is on there, and that no boundary stops it.`,
     );
     const reached = outgoing.filter((each) => forwards(route, each));
     return reached.length > 0 ? { ...verdict, reached } : verdict;
   }
-  const facts = [incoming && `arrives on ${incoming}`, outgoing.length > 0 && `forwards to ${listOf(outgoing)}`];
+  const facts = [incoming && `arrives on ${incoming}`, outgoing.length > 0 && `forwards to ${spokenList(outgoing)}`];
   return pass(`${name} ${facts.filter(Boolean).join(" and ") || "is in the table"}.`);
 }
 

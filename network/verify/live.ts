@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ssdpGroup } from "../intent/schema.ts";
 import { parseConfig } from "../ios/config.ts";
-import { platformOf } from "../ios/platform.ts";
+import { identifyPlatform } from "../ios/platform.ts";
 import { parseVersion } from "../ios/version.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import type { Session } from "../ssh/session.ts";
@@ -99,7 +99,7 @@ async function readSetup(session: Session): Promise<Setup> {
   const config = parseConfig(await session.run("show running-config"));
   return {
     config,
-    platform: platformOf({ running: config, version: parseVersion(await session.run("show version")) }),
+    platform: identifyPlatform({ running: config, version: parseVersion(await session.run("show version")) }),
   };
 }
 

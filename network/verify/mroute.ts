@@ -1,5 +1,5 @@
 // `croft parse mroute` has to start about as fast as Node does, so this file and what it imports use no library.
-import { argumentsOf, type Exchange, splitTranscript } from "../text/transcript.ts";
+import { type Exchange, splitTranscript, typedArguments } from "../text/transcript.ts";
 import { type Route, RouteReader } from "./mroute-entry.ts";
 
 export type { OutgoingInterface, Route } from "./mroute-entry.ts";
@@ -56,7 +56,7 @@ function squeeze(line: string): string {
 
 /** The latest table in the session, since an earlier one may show a flow that has since broken. */
 function chooseExchange(exchanges: readonly Exchange[]): Exchange {
-  const runs = exchanges.filter(({ command }) => argumentsOf(command, "show ip mroute"));
+  const runs = exchanges.filter(({ command }) => typedArguments(command, "show ip mroute"));
   const hosts = [...new Set(runs.map(({ host }) => host))];
   if (hosts.length > 1) throw new Error(`The tables of ${hosts.join(" and ")} are in one file. Save each by itself.`);
   const whole = runs.findLast(({ command }) => !isPartial(command));
@@ -70,7 +70,7 @@ function chooseExchange(exchanges: readonly Exchange[]): Exchange {
 
 /** `| include`, `| exclude`, `count`, `summary` and `active` print no whole routes, and `?` prints help. */
 function isPartial(command: string): boolean {
-  const words = argumentsOf(command, "show ip mroute")?.join(" ") ?? "";
+  const words = typedArguments(command, "show ip mroute")?.join(" ") ?? "";
   const filtered = /\| [iec]/i.test(words);
   return filtered || /(?<!vrf )\b(?:co(?:u|un|unt)?|sum\w*|act\w*)\b|\?$/i.test(words);
 }

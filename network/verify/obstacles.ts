@@ -1,10 +1,10 @@
 // What a switch's state says about a flow, whether or not anything is being sent.
 import { ssdpGroup } from "../intent/schema.ts";
-import { holdsHost, subnetOf } from "../intent/subnet.ts";
+import { connectedSubnet, holdsHost } from "../intent/subnet.ts";
 import { interfaceIn } from "../ios/config.ts";
 import { type Packet, ruleOnGroup, ruleOnPacket } from "./access-list.ts";
 import { fail, idle, type Verdict } from "./check.ts";
-import { type MulticastState, rowOf } from "./evidence.ts";
+import { interfaceRow, type MulticastState } from "./evidence.ts";
 
 /** One end of a flow. */
 export interface End {
@@ -44,7 +44,7 @@ export function* obstacles(state: MulticastState, from: End, to: End): Generator
 }
 
 function* atEnd(state: MulticastState, { role, interface: name, address }: End): Generator<Verdict> {
-  const link = rowOf(state.links, name);
+  const link = interfaceRow(state.links, name);
   const config = interfaceIn(state.config, name);
   if (config === undefined) {
     yield fail(`${name} is not on the switch.`, 'Correct the name, or add it under "vlans" and run "croft apply".');
@@ -59,7 +59,7 @@ function* atEnd(state: MulticastState, { role, interface: name, address }: End):
       `${name} is in VRF ${config.vrf}, and croft reads the global table.`,
       'Use "verify --mroute" on its table.',
     );
-  } else if (config.pim === undefined && rowOf(state.pim, name) === undefined) {
+  } else if (config.pim === undefined && interfaceRow(state.pim, name) === undefined) {
     yield fail(
       `PIM is off on ${name}, so the switch routes no multicast to or from it.`,
       `Run "croft apply", which configures ${role === "client" ? '"ip pim passive"' : "PIM"} on ${name}.`,
@@ -70,7 +70,7 @@ function* atEnd(state: MulticastState, { role, interface: name, address }: End):
       ? idle(`${name} is down: no device on it has a link.`, `Switch on a player on ${name}.`)
       : fail(`${name} is down, so the server has no link.`, "Check the server, its cable and its port.");
   }
-  const subnets = config?.addresses.map(subnetOf) ?? [];
+  const subnets = config?.addresses.map(connectedSubnet) ?? [];
   if (role === "server" && address && subnets.length > 0 && !subnets.some((subnet) => holdsHost(subnet, address))) {
     yield fail(`${address} is not in ${name}'s subnet, ${subnets[0]}.`, 'Correct the server in "upnp.servers".');
   }

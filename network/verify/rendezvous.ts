@@ -3,7 +3,7 @@ import { Netmask } from "netmask";
 import { ssdpGroup } from "../intent/schema.ts";
 import { ruleOnGroup } from "./access-list.ts";
 import { fail, type Verdict } from "./check.ts";
-import { type Group, type MulticastState, rowOf } from "./evidence.ts";
+import { type Group, interfaceRow, type MulticastState } from "./evidence.ts";
 import type { Route } from "./mroute.ts";
 
 const none = "0.0.0.0";
@@ -22,7 +22,7 @@ export function rendezvousFault(
   }
   if (state === undefined) return undefined;
   const own = state.links.find(({ address }) => address === rp);
-  if (own && (own.state !== "up" || !rowOf(state.pim, own.interface))) {
+  if (own && (own.state !== "up" || !interfaceRow(state.pim, own.interface))) {
     const fault = own.state === "up" ? "has no PIM" : "is down";
     return fail(
       `The rendezvous point ${rp} is on ${own.interface}, which ${fault}.`,
@@ -38,7 +38,7 @@ export function rendezvousFault(
 
 function whySparse(shared: Route | undefined, state: MulticastState | undefined, ends: string[]): string | undefined {
   if (state === undefined) return /s/i.test(shared?.flags ?? "") ? "The group is in sparse mode" : undefined;
-  const modes = ends.map((name) => rowOf(state.pim, name)?.mode);
+  const modes = ends.map((name) => interfaceRow(state.pim, name)?.mode);
   if (modes.includes("sparse")) return `${ends[modes.indexOf("sparse")]} is in sparse mode`;
   const fallsBack = state.multicast.fallback === "dense" || /d/i.test(shared?.flags ?? "");
   return fallsBack || !modes.includes("sparse-dense") ? undefined : "The switch does not fall back to dense mode";
@@ -54,7 +54,7 @@ function mappedRp({ mappings, config }: MulticastState): string | undefined {
 
 /** On a LAN with two PIM routers, only the designated one acts on hosts' joins in sparse mode. */
 export function otherRouterFault(state: MulticastState | undefined, name: string): Verdict | undefined {
-  const pim = state && rowOf(state.pim, name);
+  const pim = state && interfaceRow(state.pim, name);
   if (!pim || pim.neighbors === 0 || [pim.address, none].includes(pim.designatedRouter)) return undefined;
   return fail(
     `The switch does not forward to ${name}, where ${pim.designatedRouter} is the designated router.`,

@@ -17,7 +17,7 @@ const prefetchLeadMs = 2000;
 /** TTLs are whole seconds, so two copies of one record may seem to expire this far apart. */
 const roundingMs = 1000;
 
-function expiryOf(entry: Entry): number {
+function expiryTime(entry: Entry): number {
   return entry.storedAt + entry.ttl * 1000;
 }
 
@@ -50,7 +50,7 @@ export class Cache {
   get(question: Question, now: number): Entry | undefined {
     const entry = this.#entries.get(question);
     if (entry === undefined) return undefined;
-    const leftMs = expiryOf(entry) - now;
+    const leftMs = expiryTime(entry) - now;
     if (leftMs > 0 && ++entry.hits === popularHits) {
       this.#planPrefetch(question, leftMs - Math.min(prefetchLeadMs, entry.ttl * 250));
     }
@@ -70,8 +70,8 @@ export class Cache {
 
     // A resolver that still holds our answer gives a refresh only what is left of its TTL. The name then keeps its
     // popularity, and is asked for once more when that copy has gone.
-    const early = earlier !== undefined && earlier.hits >= popularHits && now < expiryOf(earlier);
-    if (early && expiryOf(entry) <= expiryOf(earlier) + roundingMs) {
+    const early = earlier !== undefined && earlier.hits >= popularHits && now < expiryTime(earlier);
+    if (early && expiryTime(entry) <= expiryTime(earlier) + roundingMs) {
       entry.hits = popularHits;
       this.#planPrefetch(question, ttl * 1000 + roundingMs);
     }

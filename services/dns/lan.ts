@@ -5,7 +5,7 @@ import { connect, isIPv6 } from "node:net";
 import type { Endpoint } from "../runtime/settings.ts";
 import { type Answer, readAnswer } from "./wire/answer.ts";
 import { flag, header, headerSize, rcode, read16, write16 } from "./wire/format.ts";
-import { encodeQuery, type Question, sectionOf } from "./wire/question.ts";
+import { encodeQuery, type Question, questionSection } from "./wire/question.ts";
 import { Frames, frame } from "./wire/stream.ts";
 
 const udpSize = 1232;
@@ -43,7 +43,7 @@ async function askByTcp(resolver: Endpoint, query: Buffer, signal: AbortSignal):
 }
 
 function withoutEdns(query: Buffer, question: Question): Buffer {
-  const plain = Buffer.from(query.subarray(0, headerSize + sectionOf(question).length));
+  const plain = Buffer.from(query.subarray(0, headerSize + questionSection(question).length));
   write16(plain, header.additionals, 0);
   return plain;
 }

@@ -1,5 +1,5 @@
 import type { Registry } from "prom-client";
-import { histogram, registryOf, type Series } from "../runtime/metrics.ts";
+import { histogram, metricsRegistry, type Series } from "../runtime/metrics.ts";
 import type { Monitored } from "../runtime/monitoring.ts";
 import type { Listeners } from "./listeners/listeners.ts";
 import type { Resolver } from "./resolver.ts";
@@ -46,7 +46,7 @@ function tenths(value: number): number {
   return Math.round(value * 10) / 10;
 }
 
-function statusOf({ resolver, upstreams, rotation, controller, throughTor }: Parts): DnsStatus {
+function converterStatus({ resolver, upstreams, rotation, controller, throughTor }: Parts): DnsStatus {
   const { hit, miss, stale, failed } = resolver.results;
   const latency = (share: number): number | null =>
     resolver.latencies.count === 0 ? null : tenths(resolver.latencies.quantile(share) ?? 0);
@@ -84,9 +84,9 @@ const perUpstream = (help: string, read: (pool: Pool) => number): Series<Parts> 
   samples: ({ upstreams }) => upstreams.pools.map((pool) => [read(pool), { upstream: pool.label }]),
 });
 
-function metricsOf(parts: Parts): Registry {
+function converterMetrics(parts: Parts): Registry {
   const { resolver, controller } = parts;
-  const registry = registryOf("croft_dns", () => parts, {
+  const registry = metricsRegistry("croft_dns", () => parts, {
     queries_total: {
       help: "Packets from clients, by what became of them",
       labels: ["result"],
@@ -117,5 +117,9 @@ function metricsOf(parts: Parts): Registry {
 }
 
 export function monitor(parts: Parts): Monitored & { status(): DnsStatus } {
-  return { metrics: metricsOf(parts), notReady: () => parts.upstreams.notReady(), status: () => statusOf(parts) };
+  return {
+    metrics: converterMetrics(parts),
+    notReady: () => parts.upstreams.notReady(),
+    status: () => converterStatus(parts),
+  };
 }

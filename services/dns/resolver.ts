@@ -9,7 +9,7 @@ import { Timeout } from "./upstream/race.ts";
 import { type Answer, isUsable } from "./wire/answer.ts";
 import { extendedError, largestMessage, rcode } from "./wire/format.ts";
 import { type Query, readQuery } from "./wire/query.ts";
-import { nameOf, type Question, typeOf } from "./wire/question.ts";
+import { dottedName, type Question, questionType } from "./wire/question.ts";
 import { answerReply, errorReply, explanation } from "./wire/reply.ts";
 import { typeName } from "./wire/type-names.ts";
 import { Zones } from "./zones.ts";
@@ -68,7 +68,7 @@ export class Resolver {
     }
     const { question } = query;
     if (this.#settings.logNames) {
-      this.#log.info({ client, name: nameOf(question), type: typeName(typeOf(question)) }, "query");
+      this.#log.info({ client, name: dottedName(question), type: typeName(questionType(question)) }, "query");
     }
 
     const limit = transport === "udp" ? query.udpSize : largestMessage;

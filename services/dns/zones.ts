@@ -3,7 +3,7 @@ import { recordData } from "./json/record-data.ts";
 import { type Answer, readAnswer } from "./wire/answer.ts";
 import { compose, type WireRecord } from "./wire/compose.ts";
 import { flag, rcode, recordType } from "./wire/format.ts";
-import { type Question, typeOf, wireNameOf } from "./wire/question.ts";
+import { type Question, questionType, wireName } from "./wire/question.ts";
 
 /** `lan` zones go to the LAN's resolver, and do not exist if there is none. `empty` ones have names but no records. */
 type Kind = "lan" | "absent" | "empty" | "localhost" | "loopback";
@@ -42,10 +42,10 @@ function localAnswer(question: Question, zone: string, kind: Kind): Answer {
   const record = (owner: string, type: number, data: Buffer): WireRecord[] => [
     { name: Buffer.from(owner, "latin1"), type, ttl: localTtl, data },
   ];
-  const data = localData[kind]?.[typeOf(question)];
+  const data = localData[kind]?.[questionType(question)];
   const flags = flag.authoritative | (kind === "absent" || kind === "lan" ? rcode.nxDomain : rcode.noError);
   const message = data
-    ? compose(question, flags, record(wireNameOf(question), typeOf(question), data), [])
+    ? compose(question, flags, record(wireName(question), questionType(question), data), [])
     : compose(question, flags, [], record(zone, recordType.soa, soa));
   return readAnswer(message, question);
 }
@@ -66,15 +66,16 @@ export class Zones {
 
   /** Whom to ask, or the answer itself. The longest zone that holds the name decides. */
   route(question: Question): "upstream" | "lan" | Answer {
-    const wireName = wireNameOf(question);
+    const spelt = wireName(question);
     let labels = 0;
-    for (let offset = 0; offset < wireName.length - 1; offset += wireName.charCodeAt(offset) + 1, labels++) {
-      const zone = wireName.slice(offset);
+    for (let offset = 0; offset < spelt.length - 1; offset += spelt.charCodeAt(offset) + 1, labels++) {
+      const zone = spelt.slice(offset);
       const kind = this.#kinds.get(zone);
       if (kind !== undefined) return kind === "lan" && this.#hasLan ? "lan" : localAnswer(question, zone, kind);
     }
     // A bare name with an address is a host on the LAN. Other types are asked of top-level domains, as by validators.
-    const bareHost = labels === 1 && (typeOf(question) === recordType.a || typeOf(question) === recordType.aaaa);
+    const bareHost =
+      labels === 1 && (questionType(question) === recordType.a || questionType(question) === recordType.aaaa);
     return bareHost && this.#hasLan ? "lan" : "upstream";
   }
 }

@@ -10,7 +10,7 @@ export interface Series<Status> {
 }
 
 /** Nothing is counted twice or on the hot path, and the metrics cannot disagree with `/status.json`. */
-export function registryOf<Status>(
+export function metricsRegistry<Status>(
   prefix: string,
   status: () => Status,
   table: Record<string, Series<Status>>,

@@ -15,11 +15,11 @@ export interface Setting {
 type Shape = z.core.JSONSchema.JSONSchema;
 type Tree = Record<string, unknown>;
 
-function kindOf(shape: Shape): Setting["kind"] {
+function settingKind(shape: Shape): Setting["kind"] {
   if (shape.type === "integer" || shape.type === "number") return "number";
   if (shape.type === "string" || shape.type === "boolean") return shape.type;
   if (shape.anyOf?.every((choice) => choice.type === "string")) return "string";
-  return shape.type === "array" && kindOf((shape.items ?? {}) as Shape) === "string" ? "list" : "json";
+  return shape.type === "array" && settingKind((shape.items ?? {}) as Shape) === "string" ? "list" : "json";
 }
 
 function holdsSecret(shape: unknown): boolean {
@@ -36,7 +36,15 @@ export function listSettings(service: string, schema: z.ZodType): Setting[] {
     const variable = `croft-${service}-${flag}`.replaceAll("-", "_").toUpperCase();
     const description = shape.description ?? "";
     return [
-      { path, flag, variable, description, kind: kindOf(shape), secret: holdsSecret(shape), fallback: shape.default },
+      {
+        path,
+        flag,
+        variable,
+        description,
+        kind: settingKind(shape),
+        secret: holdsSecret(shape),
+        fallback: shape.default,
+      },
     ];
   };
   return walk(z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }), []);

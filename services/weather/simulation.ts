@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { pause } from "./backoff.ts";
-import { HubClient, thingFor } from "./dweet/client.ts";
+import { HubClient, stationThing } from "./dweet/client.ts";
 import type { HubWriter } from "./dweet/settings.ts";
 import { seal } from "./envelope/envelope.ts";
 import { Keyring } from "./envelope/keyring.ts";
@@ -41,7 +41,7 @@ export function toHub(settings: HubWriter): Destination {
   return {
     send: (station, values) =>
       hub.post(
-        thingFor(settings, station),
+        stationThing(settings, station),
         seal(settings.envelope, JSON.stringify({ id: station, ...asText(values) }), keyring),
       ),
     close: () => hub.close(),

@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import type { Log } from "../runtime/log.ts";
 import { Trouble } from "./backoff.ts";
 import { HubClient } from "./dweet/client.ts";
-import { Follower, markOf } from "./dweet/follow.ts";
+import { dweetMark, Follower } from "./dweet/follow.ts";
 import type { HubReader } from "./dweet/settings.ts";
 import { Keyring } from "./envelope/keyring.ts";
 import { unpack } from "./envelope/payload.ts";
@@ -58,7 +58,7 @@ export async function tailHub(settings: HubReader, job: Tailing, log: Log): Prom
       thing,
       signal: job.signal,
       trouble: new Trouble(log.child({ thing })),
-      mark: job.fromStart || latest === undefined ? undefined : markOf(latest),
+      mark: job.fromStart || latest === undefined ? undefined : dweetMark(latest),
       onGap: () => job.onUnreadable(`some dweets of ${thing}`, "The hub's history no longer holds them."),
       onDweets: async (dweets) => {
         for (const dweet of dweets) {

@@ -20,7 +20,7 @@ function tag(name: string, attributes: Record<string, string | number>, text = "
 }
 
 /** Round numbers that enclose the values. */
-function ticksFor(values: readonly number[]): number[] {
+function axisTicks(values: readonly number[]): number[] {
   if (values.length === 0) return [];
   const [least, most] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
   const rough = Math.max((most - least || Math.abs(most) || 1) / 7, 1e-4, Math.abs(most) / 1e9);
@@ -58,7 +58,7 @@ function drawGroup(
 }
 
 export function drawBoxPlot({ name, defaulted, paid, auc }: Comparison): string {
-  const ticks = ticksFor([defaulted, paid].flatMap((box) => (box ? [...box.whiskers, ...box.outliers] : [])));
+  const ticks = axisTicks([defaulted, paid].flatMap((box) => (box ? [...box.whiskers, ...box.outliers] : [])));
   const [low = 0, high = 1] = [ticks[0], ticks.at(-1)];
   const y = (value: number): number =>
     Number((frame.bottom - ((value - low) / (high - low)) * (frame.bottom - frame.top)).toFixed(1));

@@ -3,7 +3,7 @@ import { type Comparison, drawBoxPlot, figure } from "./box-plot.ts";
 import { Faults, type Loan, loanReader, loanStats, type Outcome } from "./loans.ts";
 import { csvLine, writeResult } from "./output.ts";
 import { plainName, type Row, type Sheet, withSheet } from "./read/sheet.ts";
-import { auc, boxOf, type Tally } from "./statistics.ts";
+import { auc, boxStatistics, type Tally } from "./statistics.ts";
 import type { Table } from "./table.ts";
 
 /** No table can have this name, for the hyphen. */
@@ -46,7 +46,12 @@ class Column {
 
   compare(): Comparison {
     const { default: defaulted, paid } = this.#tallies;
-    return { name: this.name, defaulted: boxOf(defaulted), paid: boxOf(paid), auc: auc(defaulted, paid) };
+    return {
+      name: this.name,
+      defaulted: boxStatistics(defaulted),
+      paid: boxStatistics(paid),
+      auc: auc(defaulted, paid),
+    };
   }
 
   describe(loans: number): string[] {

@@ -10,13 +10,13 @@ import { formatTable } from "./table-file.ts";
 /** Makes every table, enriches the loans if there are any, and returns a summary. */
 export async function runJob(settings: ZipSettings): Promise<string> {
   const { method, loans, output } = settings;
-  const fileFor = (name: string): string => join(output, `${name}.csv`);
+  const outputFile = (name: string): string => join(output, `${name}.csv`);
   const inputs = [settings.crosswalk, loans ?? [], ...Object.values(settings.tables)]
     .flat()
     .map((file) => resolve(file));
-  const atRisk = Object.keys(settings.tables).find((name) => inputs.includes(resolve(fileFor(name))));
+  const atRisk = Object.keys(settings.tables).find((name) => inputs.includes(resolve(outputFile(name))));
   if (atRisk)
-    throw new Error(`The table "${atRisk}" would overwrite ${fileFor(atRisk)}. Choose another output folder.`);
+    throw new Error(`The table "${atRisk}" would overwrite ${outputFile(atRisk)}. Choose another output folder.`);
 
   const crosswalk = await readCrosswalk(settings.crosswalk);
   const tables = new Map<string, Table>();
@@ -25,7 +25,7 @@ export async function runJob(settings: ZipSettings): Promise<string> {
   }
   // Loans go first: it is the last input that can be refused, and until then the earlier results stay as they were.
   const enriched = loans === undefined ? [] : [await enrich(loans, tables, output)];
-  for (const [name, table] of tables) await writeResult(fileFor(name), formatTable(table, true));
-  const made = Array.from(tables, ([name, table]) => `Wrote ${fileFor(name)}.\n${describeFilled(table, crosswalk)}`);
+  for (const [name, table] of tables) await writeResult(outputFile(name), formatTable(table, true));
+  const made = Array.from(tables, ([name, table]) => `Wrote ${outputFile(name)}.\n${describeFilled(table, crosswalk)}`);
   return [...made, ...enriched].join("\n\n");
 }

@@ -17,7 +17,7 @@ export function mean(values: readonly number[]): number | undefined {
 }
 
 /** Quartiles are interpolated between ranks, as R and NumPy do by default. */
-export function boxOf(tally: Tally): Box | undefined {
+export function boxStatistics(tally: Tally): Box | undefined {
   const values = ascending(tally.keys());
   const count = sum(tally.values());
   if (count === 0) return undefined;

@@ -14,7 +14,7 @@ export type Table = ReadonlyMap<number, ReadonlyMap<string, Cell>>;
 
 export const prefixes = Array.from({ length: 1000 }, (_, prefix) => String(prefix).padStart(3, "0"));
 
-const prefixOf = ({ zip }: { readonly zip: string }): string => zip.slice(0, 3);
+const zipPrefix = ({ zip }: { readonly zip: string }): string => zip.slice(0, 3);
 const round = (value: number): number => Number(value.toFixed(4));
 
 /** Each county's pair with the most homes. A tie goes to the lower ZIP, so that the order of rows does not matter. */
@@ -28,7 +28,7 @@ interface Share extends Omit<Pair, "county"> {
   readonly place: string;
 }
 
-function sharesOf(series: Series, crosswalk: readonly Pair[], method: Method): Share[] {
+function countyShares(series: Series, crosswalk: readonly Pair[], method: Method): Share[] {
   const years = [...series.values.values()];
   const equal = (place: string, zip: string): Share => ({ place, zip, homes: 1, addresses: 1 });
   if (series.by === "zip") return [...new Set(years.flatMap((year) => [...year.keys()]))].map((zip) => equal(zip, zip));
@@ -54,8 +54,10 @@ function average(shares: readonly Share[], values: ReadonlyMap<string, number>):
 
 export function buildTable(series: Series, crosswalk: readonly Pair[], method: Method): Table {
   // Sorted, because a sum of floating-point numbers depends on its order.
-  const sorted = sharesOf(series, crosswalk, method).sort((a, b) => Number(a.place + a.zip) - Number(b.place + b.zip));
-  const shares = Map.groupBy(sorted, prefixOf);
+  const sorted = countyShares(series, crosswalk, method).sort(
+    (a, b) => Number(a.place + a.zip) - Number(b.place + b.zip),
+  );
+  const shares = Map.groupBy(sorted, zipPrefix);
   const table = new Map<number, Map<string, Cell>>();
   for (const [year, values] of [...series.values].sort(([a], [b]) => a - b)) {
     const local = prefixes.map((prefix) => average(shares.get(prefix) ?? [], values));
@@ -82,7 +84,7 @@ function runs(codes: readonly string[]): string {
 
 /** Says which cells hold the mean. Years that have the same ones share a paragraph. */
 export function describeFilled(table: Table, crosswalk: readonly Pair[]): string {
-  const real = new Set(crosswalk.map(prefixOf));
+  const real = new Set(crosswalk.map(zipPrefix));
   const filledIn = (year: number): string[] => prefixes.filter((prefix) => table.get(year)?.get(prefix)?.filled);
   const alike = Map.groupBy(table.keys(), (year) => filledIn(year).join()).values();
   const paragraphs = alike.map((years) => {

@@ -4,7 +4,7 @@ import { type Endpoint, formatEndpoint } from "../../services/runtime/settings.t
 import { clash, isWildcard } from "../../stacks/docker/address.ts";
 import { type Engine, type Inspection, runningContainers } from "../../stacks/docker/engine.ts";
 import { stackLabel } from "../../stacks/docker/ownership.ts";
-import { holderOf, type Port, portConflict } from "../../stacks/docker/ports.ts";
+import { type Port, portConflict, portHolder } from "../../stacks/docker/ports.ts";
 import { type Finding, fail, failure, pass, warn } from "./finding.ts";
 
 export interface Listener {
@@ -71,7 +71,7 @@ export async function checkPorts(engine: Engine, stack: string, ports: readonly 
   const findings: Finding[] = [];
   for (const port of ports) {
     const check = `port ${formatEndpoint(port.address)}/${port.protocol}`;
-    const holder = holderOf(port, running);
+    const holder = portHolder(port, running);
     const foreign = isLocal && !holder ? checkAddress(port) : undefined;
     if (holder?.Config.Labels?.[stackLabel] === stack) findings.push(pass(check, `In use by ${holder.Name.slice(1)}`));
     else if (foreign) findings.push(...(findings.some(({ fix }) => fix === foreign.fix) ? [] : [foreign]));

@@ -6,7 +6,7 @@ import { formatPath } from "../../stacks/file/problems.ts";
 import { findProject, readStackFile, type StackFile } from "../../stacks/file/project.ts";
 import type { Site } from "../../stacks/file/schema.ts";
 import { chooseStack } from "../choose-stack.ts";
-import { declaredContainers, engineOf, readableSite, shortName } from "../declared.ts";
+import { declaredContainers, readableSite, shortName, siteEngine } from "../declared.ts";
 import { isInstalled } from "../init/dependency.ts";
 import { type IntentOptions, loadIntent } from "../intent.ts";
 import { backendStacks, complaint, hasPulumi, pulumi } from "../pulumi.ts";
@@ -75,7 +75,7 @@ async function checkName(engine: Engine, project: string, stack: string): Promis
 async function checkContainers(project: string, stack: string, site: Site): Promise<Finding[]> {
   const containers = declaredContainers(stack, site);
   if (containers.length === 0) return [];
-  const engine = await engineOf(site);
+  const engine = await siteEngine(site);
   const memoryMb = containers.reduce((sum, container) => sum + container.memoryMb, 0);
   const ports = containers.flatMap((container) => container.ports);
   const findings = await Promise.all([
@@ -108,7 +108,7 @@ async function checkStack(stack: string, only: string | undefined): Promise<Find
 
 /** With no site to go by: the engine, and whether this host could serve DNS. */
 async function checkMachine(): Promise<Finding[]> {
-  const engine = await engineOf({});
+  const engine = await siteEngine({});
   const dns = portsOn("0.0.0.0", { key: "croft:dns.publish", usual: 53, udp: true });
   const [docker, ports] = await Promise.all([checkDocker(engine, { memoryMb: 0 }), checkPorts(engine, "", dns)]);
   return [

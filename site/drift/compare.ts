@@ -97,7 +97,7 @@ function expectedFacts({ id, inputs }: Deployed<ContainerInputs>, image: ImageCo
 }
 
 /** One word for how a container is. One whose first health check is still to come counts as running. */
-export function stateOf({ State: state }: Inspection): string {
+export function stateWord({ State: state }: Inspection): string {
   if (state.Status === "running") return state.Health?.Status === "unhealthy" ? "unhealthy" : "running";
   if (state.Status !== "exited") return state.Status;
   if (state.OOMKilled) return "out of memory";
@@ -115,7 +115,7 @@ function actualFacts(container: FullInspection): Facts {
   // An image's own VOLUME lines give volumes with random names, which are nobody's doing.
   const mounts = container.Mounts.filter(({ Type, Name = "" }) => Type !== "tmpfs" && !/^[\da-f]{64}$/.test(Name));
   return {
-    state: stateOf(container),
+    state: stateWord(container),
     id: shortId(container.Id),
     image: shortId(container.Image),
     command: words([...(config.Entrypoint ?? []), ...(config.Cmd ?? [])]),

@@ -79,7 +79,7 @@ export function readDeployment(exported: unknown): Deployment {
     (resource) => !resource.delete,
   );
 
-  const engineOf = ({ provider }: Resource): Engine => {
+  const providerEngine = ({ provider }: Resource): Engine => {
     const { host, sshOpts = [] } = resources.find(({ urn, id }) => `${urn}::${id}` === provider)?.inputs ?? {};
     // The SDK hands a provider its lists as JSON.
     return {
@@ -91,7 +91,7 @@ export function readDeployment(exported: unknown): Deployment {
     resources
       .filter((resource) => resource.type === type)
       .filter(({ inputs }) => (inputs?.labels as ContainerInputs["labels"])?.some(({ label }) => label === stackLabel))
-      .map((resource) => ({ id: resource.id, engine: engineOf(resource), inputs: resource.inputs as Inputs }));
+      .map((resource) => ({ id: resource.id, engine: providerEngine(resource), inputs: resource.inputs as Inputs }));
 
   return {
     containers: ours(containerType),

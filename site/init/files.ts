@@ -45,9 +45,9 @@ function stackFile({ stack, config, encryption }: Project): string {
   });
 }
 
-function variablesIn(value: unknown): string[] {
+function namedVariables(value: unknown): string[] {
   if (typeof value !== "object" || value === null) return [];
-  return "env" in value && typeof value.env === "string" ? [value.env] : Object.values(value).flatMap(variablesIn);
+  return "env" in value && typeof value.env === "string" ? [value.env] : Object.values(value).flatMap(namedVariables);
 }
 
 export function projectFiles(project: Project): Files {
@@ -64,7 +64,7 @@ export function projectFiles(project: Project): Files {
     ".github/workflows/site.yml": fillTemplate("init/workflow.yml.mustache", {
       stack,
       install: installInCi,
-      variables: [...new Set(variablesIn(config))],
+      variables: [...new Set(namedVariables(config))],
     }),
   };
 }

@@ -22,7 +22,7 @@ export interface InitOptions extends SwitchOptions, PartOptions {
   readonly lab?: SurroundingLab;
 }
 
-function encryptionOf(file: string): object {
+function encryptionKeys(file: string): object {
   const earlier = Object.entries(existsSync(file) ? asRecord(readYaml(file).data) : {});
   return Object.fromEntries(earlier.filter(([key]) => /^(encryptionsalt|secretsprovider|encryptedkey)$/.test(key)));
 }
@@ -101,7 +101,7 @@ export async function initProject(folder: string, options: InitOptions, dialogue
   mayWrite(Object.keys(snapshot));
 
   const files = {
-    ...projectFiles({ ...project, config, encryption: encryptionOf(join(folder, `Pulumi.${stack}.yaml`)) }),
+    ...projectFiles({ ...project, config, encryption: encryptionKeys(join(folder, `Pulumi.${stack}.yaml`)) }),
     ...snapshot,
     ...ignoreFile(folder),
     ...(dependency.manifest !== undefined && { "package.json": dependency.manifest }),

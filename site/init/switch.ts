@@ -10,7 +10,7 @@ import { globalLines, interfacesIn } from "../../network/ios/config.ts";
 import { parseSavedState, type SwitchState } from "../../network/ios/state.ts";
 import { planFor } from "../../network/plan/plan.ts";
 import { conform } from "../../stacks/file/problems.ts";
-import { snapshotOf } from "../snapshot.ts";
+import { secretFreeConfig } from "../snapshot.ts";
 import type { Ask } from "./dialogue.ts";
 
 export interface SwitchOptions {
@@ -49,7 +49,7 @@ export function parseTarget(target: string): Pick<SwitchInput, "username" | "hos
   return { username, host: bracketed ?? plain ?? place, port: port === undefined ? undefined : Number(port) };
 }
 
-function connectionOf(options: SwitchOptions): SwitchInput {
+function connectionKeys(options: SwitchOptions): SwitchInput {
   const { fromSwitch, privateKeyFile, passwordEnv, enableSecretEnv } = options;
   const target = parseTarget(typeof fromSwitch === "string" ? fromSwitch : (options.host ?? ""));
   const hasEnableSecret = enableSecretEnv !== undefined || Boolean(process.env[usualVariables.enableSecret]);
@@ -145,7 +145,7 @@ function adopt(state: SwitchState): { upnp?: SwitchInput["upnp"]; notes: string[
 /** The switch that the flags describe, if any, with the intent that it already meets. It only reads from the switch. */
 export async function firstSwitch(options: SwitchOptions, ask?: Ask): Promise<FirstSwitch | undefined> {
   const { fromSwitch, runningConfig, host } = options;
-  const entry = connectionOf(options);
+  const entry = connectionKeys(options);
   if (fromSwitch === undefined && runningConfig === undefined && host === undefined) {
     const stray = [
       options.switch,
@@ -176,7 +176,7 @@ export async function firstSwitch(options: SwitchOptions, ask?: Ask): Promise<Fi
     name: options.switch ?? hostname?.toLowerCase() ?? "core",
     entry: { ...entry, upnp },
     secrets,
-    snapshot: snapshotOf(state),
+    snapshot: secretFreeConfig(state),
     notes,
   };
 }

@@ -2,7 +2,7 @@ import pLimit from "p-limit";
 import { docker, type Engine, type Inspection, inspect, runningContainers } from "../../stacks/docker/engine.ts";
 import { refuseNamesake, stackLabel } from "../../stacks/docker/ownership.ts";
 import { shortName } from "../declared.ts";
-import { stateOf } from "../drift/compare.ts";
+import { stateWord } from "../drift/compare.ts";
 
 interface Started extends Inspection {
   readonly State: Inspection["State"] & { readonly StartedAt: string };
@@ -36,15 +36,21 @@ async function get(engine: Engine, name: string, port: number, path: string): Pr
 }
 
 /** From the control port's line, which Tor's health check leaves in Docker's health log. */
-export function bootstrapOf(healthLog: string): ContainerStatus["bootstrap"] {
+export function bootstrapProgress(healthLog: string): ContainerStatus["bootstrap"] {
   const [, percent, summary = ""] = /BOOTSTRAP PROGRESS=(\d+).*? SUMMARY="([^"]*)"/.exec(healthLog) ?? [];
   return percent === undefined ? undefined : { percent: Number(percent), summary };
 }
 
-async function statusOf(engine: Engine, container: Started): Promise<ContainerStatus> {
+async function containerStatus(engine: Engine, container: Started): Promise<ContainerStatus> {
   const { Status, Health, StartedAt } = container.State;
   const name = container.Name.slice(1);
-  const basics = { name, state: stateOf(container), startedAt: null, restarts: container.RestartCount, problem: null };
+  const basics = {
+    name,
+    state: stateWord(container),
+    startedAt: null,
+    restarts: container.RestartCount,
+    problem: null,
+  };
   if (Status !== "running") return basics;
 
   const lastCheck = Health?.Log?.at(-1)?.Output.trim() ?? "";
@@ -52,7 +58,7 @@ async function statusOf(engine: Engine, container: Started): Promise<ContainerSt
     ...basics,
     state: Health?.Status ?? Status,
     startedAt: StartedAt,
-    bootstrap: bootstrapOf(lastCheck),
+    bootstrap: bootstrapProgress(lastCheck),
     problem: Health?.Status === "unhealthy" ? `Its health check says: ${lastCheck || "nothing"}` : null,
   };
   const monitorPort = Number(container.Config.Healthcheck?.Test?.at(-1));
@@ -78,7 +84,7 @@ export async function containerStatuses(
   if (!listing.ok) await runningContainers(engine);
   const present = await inspect<Started>(engine, ...listing.stdout.split("\n").filter(Boolean));
   refuseNamesake(present, project, shortName(stack));
-  const found = await pLimit(4).map(present, (container) => statusOf(engine, container));
+  const found = await pLimit(4).map(present, (container) => containerStatus(engine, container));
   const missing = expected
     .filter((name) => !found.some((container) => container.name === name))
     .map((name) => ({

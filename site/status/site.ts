@@ -9,7 +9,7 @@ import type { RelayStatus } from "../../services/weather/relay/status.ts";
 import { readStackFile } from "../../stacks/file/project.ts";
 import type { Site } from "../../stacks/file/schema.ts";
 import { parts } from "../../stacks/parts/table.ts";
-import { declaredContainers, engineOf, readableSite } from "../declared.ts";
+import { declaredContainers, readableSite, siteEngine } from "../declared.ts";
 import { loadIntent } from "../intent.ts";
 import { type ContainerStatus, containerStatuses } from "./containers.ts";
 
@@ -28,13 +28,13 @@ export interface SiteStatus {
   readonly errors: readonly string[];
 }
 
-async function containersOf(project: string, stack: string, site: Site): Promise<ContainerStatus[]> {
+async function siteContainers(project: string, stack: string, site: Site): Promise<ContainerStatus[]> {
   const expected = declaredContainers(stack, site).map(({ name }) => name);
   if (expected.length === 0 && site["croft:switches"] !== undefined) return [];
-  return containerStatuses(await engineOf(site), project, stack, expected);
+  return containerStatuses(await siteEngine(site), project, stack, expected);
 }
 
-async function switchesOf(stack: string): Promise<SwitchStatus[]> {
+async function switchStatuses(stack: string): Promise<SwitchStatus[]> {
   const { switches, explain } = await loadIntent({ stack }, { secrets: true });
   return pLimit(16).map(Object.entries(switches), async ([name, intent]) => {
     try {
@@ -55,8 +55,8 @@ export async function siteStatus(stack: string): Promise<SiteStatus> {
     return [];
   };
   const [containers, switches] = await Promise.all([
-    containersOf(file.projectName, stack, site).catch(note),
-    switchesOf(stack).catch(note),
+    siteContainers(file.projectName, stack, site).catch(note),
+    switchStatuses(stack).catch(note),
   ]);
   const reports = parts
     .filter(({ monitorPort }) => monitorPort !== undefined)

@@ -39,7 +39,7 @@ export function templateContext(folder: string, scripts: readonly string[]): Con
   return { Dockerfile: readTemplate(`${folder}/Dockerfile`), ...Object.fromEntries(files) };
 }
 
-export async function digestOf(base: string, context: Context): Promise<string> {
+export async function contextDigest(base: string, context: Context): Promise<string> {
   const digest = createHash("sha256").update(base);
   for (const [path, content] of Object.entries(context)) {
     digest.update(`\0${path}\0`);

@@ -1,7 +1,7 @@
 import * as docker from "@pulumi/docker";
 import * as pulumi from "@pulumi/pulumi";
 import { plainly } from "../pulumi/plainly.ts";
-import { type Context, digestOf, layOut } from "./context.ts";
+import { type Context, contextDigest, layOut } from "./context.ts";
 import type { DockerHost } from "./host.ts";
 
 export interface ImageArgs {
@@ -22,7 +22,7 @@ export function buildImage(
   const tag = plainly(async () => {
     const files = await context;
     if (!pulumi.runtime.isDryRun()) await layOut(folder, files);
-    return `${host.nameOf(part).toLowerCase()}:${await digestOf(base, files)}`;
+    return `${host.nameOf(part).toLowerCase()}:${await contextDigest(base, files)}`;
   });
   // The provider's other route is buildx, which builds on this machine's default engine whatever the provider's host is.
   const build = { context: folder, buildArgs: { BASE: base }, useLegacyBuilder: true };

@@ -25,7 +25,7 @@ export function portsOn(
   return protocols.map((protocol) => ({ key, address: withPort(publish, usual), internal, protocol }));
 }
 
-export function holderOf(port: Port, running: readonly Inspection[]): Inspection | undefined {
+export function portHolder(port: Port, running: readonly Inspection[]): Inspection | undefined {
   return running.find((container) =>
     Object.entries(container.NetworkSettings.Ports ?? {}).some(
       ([internal, bindings]) =>
@@ -60,7 +60,7 @@ export async function portConflict(
 ): Promise<string | undefined> {
   const { address } = port;
   const taken = `${port.key}: ${port.protocol.toUpperCase()} port ${formatEndpoint(address)} is taken by`;
-  const holder = holderOf(port, running);
+  const holder = portHolder(port, running);
   if (holder?.Config.Labels?.[stackLabel] === stack) return undefined;
   if (holder) return `${taken} the container ${holder.Name.slice(1)}. Stop that, or choose another address or port.`;
   if (!engine.host.startsWith("unix://") || !(await takenHere(port))) return undefined;

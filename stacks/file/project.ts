@@ -6,18 +6,18 @@ import { readYaml } from "./yaml.ts";
 
 const endings = ["yaml", "yml", "json"];
 
-function firstOf(folder: string, stem: string): string | undefined {
+function existingFile(folder: string, stem: string): string | undefined {
   return endings.map((ending) => join(folder, `${stem}.${ending}`)).find((file) => existsSync(file));
 }
 
 function projectAbove(folder: string): string | undefined {
-  return firstOf(folder, "Pulumi") ?? (dirname(folder) === folder ? undefined : projectAbove(dirname(folder)));
+  return existingFile(folder, "Pulumi") ?? (dirname(folder) === folder ? undefined : projectAbove(dirname(folder)));
 }
 
 /** The nearest Pulumi.yaml, looked for as `pulumi` does, or else the one in the folder that CROFT_PROJECT names. */
 export function findProject(): string | undefined {
   const fallback = process.env.CROFT_PROJECT;
-  return projectAbove(process.cwd()) ?? (fallback ? firstOf(fallback, "Pulumi") : undefined);
+  return projectAbove(process.cwd()) ?? (fallback ? existingFile(fallback, "Pulumi") : undefined);
 }
 
 /** Paths in a stack file are relative to the project, wherever the command is run. */
@@ -69,7 +69,7 @@ export function croftKeys(config: object): Record<string, unknown> {
 export function readStackFile(stack: string, { optional = false } = {}): StackFile {
   const { projectName, projectFolder, folder, stacks } = readProject(`, so no stack "${stack}"`);
   const stem = `Pulumi.${stack.split("/").at(-1)}`;
-  const file = firstOf(folder, stem);
+  const file = existingFile(folder, stem);
   if (file === undefined) {
     if (optional) return { projectName, projectFolder, config: {}, locate: () => `stack ${stack}` };
     const maker = stack === "lab" ? "croft lab up" : `pulumi stack init ${stack}`;

@@ -1,5 +1,5 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
-import { nameOf, readDecoded } from "../../files/text.ts";
+import { inputName, readDecoded } from "../../files/text.ts";
 import type { Locate, Path } from "./problems.ts";
 
 export interface YamlFile {
@@ -20,7 +20,7 @@ const fixes: Partial<Record<YAMLError["code"], string>> = {
   RESOURCE_EXHAUSTION: "It is nested too deeply.",
 };
 
-function offsetOf(document: Document, path: Path): number {
+function keyOffset(document: Document, path: Path): number {
   let node: unknown = document.contents;
   let offset = 0;
   for (const step of path) {
@@ -67,7 +67,7 @@ export function parseYaml(text: string, name: string): YamlFile {
     throw new Error(`${at(error.pos[0])}: this is not YAML (${cause}). ${fix}`);
   }
   try {
-    return { data: document.toJS({ maxAliasCount: 10_000 }), locate: (path) => at(offsetOf(document, path)) };
+    return { data: document.toJS({ maxAliasCount: 10_000 }), locate: (path) => at(keyOffset(document, path)) };
   } catch {
     throw new Error(
       `${name}: an alias (*name) has no anchor, or expands too often. Put a value that starts with * in quotes.`,
@@ -75,7 +75,7 @@ export function parseYaml(text: string, name: string): YamlFile {
   }
 }
 
-export function readYaml(file: string, name = nameOf(file)): YamlFile {
+export function readYaml(file: string, name = inputName(file)): YamlFile {
   const { text, guessed } = readDecoded(file);
   const yaml = parseYaml(text, name);
   // A wrong guess at the code page does a comment no harm, but it would change a password or a path.

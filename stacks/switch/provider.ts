@@ -2,7 +2,7 @@ import type { dynamic } from "@pulumi/pulumi";
 import { asRecord } from "../../files/record.ts";
 import type { SwitchIntent } from "../../network/intent/schema.ts";
 import { parseRecord } from "../../network/plan/record.ts";
-import { type Check, flowOf } from "../../network/verify/check.ts";
+import { type Check, flowLabel } from "../../network/verify/check.ts";
 import {
   type Declared,
   describeChange,
@@ -17,7 +17,7 @@ import {
 /** Time for PIM to build its lists. The wait ends as soon as no check fails. */
 const convergenceSeconds = 20;
 
-const title = (check: Check): string => `${check.check} ${flowOf(check)}`;
+const title = (check: Check): string => `${check.check} ${flowLabel(check)}`;
 
 /** Pulumi shows what a provider prints among the run's diagnostics. */
 function say({ name }: Declared, heading: string, lines: readonly string[] = []): void {

@@ -9,7 +9,7 @@ import { planDependency } from "../../site/init/dependency.ts";
 import { ignoreFile, projectFiles } from "../../site/init/files.ts";
 import { containerConfig } from "../../site/init/parts.ts";
 import { firstSwitch, parseTarget } from "../../site/init/switch.ts";
-import { snapshotOf } from "../../site/snapshot.ts";
+import { secretFreeConfig } from "../../site/snapshot.ts";
 import { siteSchema } from "../../stacks/file/schema.ts";
 import { checkout } from "../support/croft.ts";
 import { emulatedSwitch, password, recipe, workplace } from "./site-fixtures.ts";
@@ -190,7 +190,7 @@ test("a snapshot keeps what multicast depends on, and no secret", () => {
     ...["interface Vlan2", " description SECRET", " ip address 10.0.2.1 255.255.255.0", " ip pim passive"],
     ...[" ip ospf message-digest-key 1 md5 SECRET", " standby 1 authentication SECRET", "end"],
   ];
-  expect(snapshotOf(parseSavedState(saved.join("\n"))).split("\n")).toEqual([
+  expect(secretFreeConfig(parseSavedState(saved.join("\n"))).split("\n")).toEqual([
     ...["version 15.0", "hostname core", "ip routing", "archive", " path flash:archive", "!"],
     ...["interface Vlan2", " ip address 10.0.2.1 255.255.255.0", " ip pim passive", "!", "end", ""],
   ]);

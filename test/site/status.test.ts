@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
 import { statusScreen } from "../../cli/status-screen.ts";
-import { bootstrapOf } from "../../site/status/containers.ts";
+import { bootstrapProgress } from "../../site/status/containers.ts";
 import { hasFault } from "../../site/status/site.ts";
 import { emulatedSwitch, workplace } from "./site-fixtures.ts";
 
@@ -32,7 +32,7 @@ test("shows Tor's bootstrap, the DNS figures, the stations and the backlogs", ()
   const phase = '250-status/bootstrap-phase=NOTICE BOOTSTRAP PROGRESS=45 TAG=requesting SUMMARY="Asking for relays"';
   const screen = statusScreen(
     site({
-      containers: [{ ...container, bootstrap: bootstrapOf(phase) }],
+      containers: [{ ...container, bootstrap: bootstrapProgress(phase) }],
       dns: {
         ...{
           queries: 12_400,

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { digestOf, serviceContext } from "../../stacks/docker/context.ts";
+import { contextDigest, serviceContext } from "../../stacks/docker/context.ts";
 import { refuseNamesake } from "../../stacks/docker/ownership.ts";
 import { portConflict, portsOn } from "../../stacks/docker/ports.ts";
 import { judge } from "../../stacks/docker/readiness.ts";
@@ -135,7 +135,7 @@ describe("an image", () => {
     const holds = (library) => [dns, relay, zip].map((context) => String(context["app/main.mjs"]).includes(library));
     expect(holds("SheetJS")).toEqual([false, false, true]);
     expect(holds("KafkaJSError")).toEqual([false, true, false]);
-    expect(await digestOf("base", await serviceContext("dns"))).toBe(await digestOf("base", dns));
-    expect(await digestOf("other", dns)).not.toBe(await digestOf("base", dns));
+    expect(await contextDigest("base", await serviceContext("dns"))).toBe(await contextDigest("base", dns));
+    expect(await contextDigest("other", dns)).not.toBe(await contextDigest("base", dns));
   });
 });

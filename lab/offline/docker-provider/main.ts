@@ -24,7 +24,7 @@ const resources: Readonly<Record<string, Resource>> = {
 
 let docker: Docker;
 
-function resourceOf(request: { getType(): string }): Resource {
+function resourceKind(request: { getType(): string }): Resource {
   const resource = resources[request.getType()];
   if (resource) return resource;
   throw new Error(
@@ -36,7 +36,7 @@ function plain(struct: { toJavaScript(): Properties } | undefined): Properties {
   return struct?.toJavaScript() ?? {};
 }
 
-async function stateOf(resource: Resource, id: string, inputs: Properties): Promise<Properties> {
+async function resourceState(resource: Resource, id: string, inputs: Properties): Promise<Properties> {
   return { ...inputs, ...(await resource.observe(docker, id, inputs)) };
 }
 
@@ -49,7 +49,7 @@ await servePlugin(fromSdk("./proto/provider_grpc_pb.js").ResourceProviderService
   },
 
   check(request: Messages.CheckRequest): Messages.CheckResponse {
-    const failures = refusals(resourceOf(request).inputs, plain(request.getNews())).map(({ property, reason }) =>
+    const failures = refusals(resourceKind(request).inputs, plain(request.getNews())).map(({ property, reason }) =>
       new messages.CheckFailure().setProperty(property).setReason(reason),
     );
     return new messages.CheckResponse().setInputs(request.getNews()).setFailuresList(failures);
@@ -57,7 +57,7 @@ await servePlugin(fromSdk("./proto/provider_grpc_pb.js").ResourceProviderService
 
   diff(request: Messages.DiffRequest): Messages.DiffResponse {
     const [state, inputs] = [plain(request.getOlds()), plain(request.getNews())];
-    const { changed, replacing } = diff(resourceOf(request), state, inputs);
+    const { changed, replacing } = diff(resourceKind(request), state, inputs);
     const { DIFF_SOME, DIFF_NONE } = messages.DiffResponse.DiffChanges;
     return new messages.DiffResponse()
       .setChanges(changed.length > 0 ? DIFF_SOME : DIFF_NONE)
@@ -66,15 +66,15 @@ await servePlugin(fromSdk("./proto/provider_grpc_pb.js").ResourceProviderService
   },
 
   async create(request: Messages.CreateRequest): Promise<Messages.CreateResponse> {
-    const [resource, inputs] = [resourceOf(request), plain(request.getProperties())];
+    const [resource, inputs] = [resourceKind(request), plain(request.getProperties())];
     const id = await resource.create(docker, inputs);
-    const state = await stateOf(resource, id, inputs);
+    const state = await resourceState(resource, id, inputs);
     return new messages.CreateResponse().setId(id).setProperties(Struct.fromJavaScript(state));
   },
 
   async read(request: Messages.ReadRequest): Promise<Messages.ReadResponse> {
-    const [resource, id] = [resourceOf(request), request.getId()];
-    const state = await unless(404, stateOf(resource, id, plain(request.getInputs())));
+    const [resource, id] = [resourceKind(request), request.getId()];
+    const state = await unless(404, resourceState(resource, id, plain(request.getInputs())));
     // A response with no id says that the resource is gone.
     if (state === undefined) return new messages.ReadResponse();
     return new messages.ReadResponse()
@@ -84,14 +84,14 @@ await servePlugin(fromSdk("./proto/provider_grpc_pb.js").ResourceProviderService
   },
 
   async update(request: Messages.UpdateRequest): Promise<Messages.UpdateResponse> {
-    const [resource, inputs] = [resourceOf(request), plain(request.getNews())];
+    const [resource, inputs] = [resourceKind(request), plain(request.getNews())];
     await resource.update?.(docker, request.getId(), inputs);
-    const state = await stateOf(resource, request.getId(), inputs);
+    const state = await resourceState(resource, request.getId(), inputs);
     return new messages.UpdateResponse().setProperties(Struct.fromJavaScript(state));
   },
 
   async delete(request: Messages.DeleteRequest): Promise<unknown> {
-    await unless(404, resourceOf(request).remove(docker, request.getId(), plain(request.getProperties())));
+    await unless(404, resourceKind(request).remove(docker, request.getId(), plain(request.getProperties())));
     return new Empty();
   },
 });

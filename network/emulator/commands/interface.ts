@@ -1,7 +1,7 @@
 import { ip2long } from "netmask";
 import { kindOfNumber } from "../config/access-lists.ts";
 import { canCreate, expandInterface, isPort } from "../config/interface-names.ts";
-import { type Interface, pimKey, pimModes, readInterface, subnetOf } from "../config/interfaces.ts";
+import { connectedSubnet, type Interface, pimKey, pimModes, readInterface } from "../config/interfaces.ts";
 import type { Device } from "../device.ts";
 import { isGroup } from "../multicast/traffic.ts";
 import { licences } from "../profiles.ts";
@@ -77,7 +77,7 @@ const multicast = (change: Change): Action =>
   });
 
 function setAddress(port: Interface, { words, values: [address = "", mask = ""] }: Input, device: Device): Output {
-  const subnet = subnetOf(address, mask);
+  const subnet = connectedSubnet(address, mask);
   const secondary = words.includes("secondary");
   if (!subnet) return `Bad mask 0x${ip2long(mask).toString(16).toUpperCase()} for address ${address}`;
   if (ip2long(address) >= ip2long("224.0.0.0") || /^(0|127)\./.test(address))

@@ -36,7 +36,7 @@ const commands: Readonly<Record<Mode, Commands>> = {
 const grammars = new Map<Mode, Grammar<Action>>();
 
 /** Built on first use, and shared by every emulator in the process. */
-export function grammarOf(mode: Mode): Grammar<Action> {
+export function modeGrammar(mode: Mode): Grammar<Action> {
   const grammar = grammars.get(mode) ?? new Grammar(commands[mode]);
   grammars.set(mode, grammar);
   return grammar;

@@ -27,9 +27,9 @@ const virtual: Readonly<Record<string, readonly [number, number]>> = {
 
 export const interfaceKinds: readonly string[] = kinds.map(([long]) => long);
 
-export const kindOf = (name: string): string => name.replace(/[\d/.:]+$/, "");
+export const interfaceKind = (name: string): string => name.replace(/[\d/.:]+$/, "");
 
-const numberOf = (name: string): string => name.slice(kindOf(name).length);
+const interfaceNumber = (name: string): string => name.slice(interfaceKind(name).length);
 
 /** `gi 1/0/1` gives `GigabitEthernet1/0/1`. */
 export function expandInterface(typed: string): string | undefined {
@@ -40,12 +40,12 @@ export function expandInterface(typed: string): string | undefined {
 }
 
 export function shortenInterface(name: string): string {
-  return (kinds.find(([long]) => long === kindOf(name))?.[1] ?? kindOf(name)) + numberOf(name);
+  return (kinds.find(([long]) => long === interfaceKind(name))?.[1] ?? interfaceKind(name)) + interfaceNumber(name);
 }
 
 export function canCreate(name: string): boolean {
-  const range = virtual[kindOf(name)];
-  const number = /^\d+$/.test(numberOf(name)) ? Number(numberOf(name)) : Number.NaN;
+  const range = virtual[interfaceKind(name)];
+  const number = /^\d+$/.test(interfaceNumber(name)) ? Number(interfaceNumber(name)) : Number.NaN;
   return range !== undefined && number >= range[0] && number <= range[1];
 }
 
@@ -53,6 +53,6 @@ export function canCreate(name: string): boolean {
 export const isPort = (name: string): boolean => /Ethernet|GigE|Port-channel/.test(name) && !name.includes(".");
 
 export function compareInterfaces(one: string, other: string): number {
-  const byKind = interfaceKinds.indexOf(kindOf(one)) - interfaceKinds.indexOf(kindOf(other));
-  return byKind || numberOf(one).localeCompare(numberOf(other), "en", { numeric: true });
+  const byKind = interfaceKinds.indexOf(interfaceKind(one)) - interfaceKinds.indexOf(interfaceKind(other));
+  return byKind || interfaceNumber(one).localeCompare(interfaceNumber(other), "en", { numeric: true });
 }

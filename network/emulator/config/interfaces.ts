@@ -25,7 +25,7 @@ export interface Interface {
 }
 
 /** Undefined unless the mask's ones are contiguous. */
-export function subnetOf(address: string, mask: string): Netmask | undefined {
+export function connectedSubnet(address: string, mask: string): Netmask | undefined {
   if (!isIPv4(address) || !isIPv4(mask)) return undefined;
   try {
     const subnet = new Netmask(address, mask);
@@ -38,7 +38,7 @@ export function subnetOf(address: string, mask: string): Netmask | undefined {
 function readAddresses(stanza: Stanza): Address[] {
   const addresses = stanza.all("ip address").flatMap(({ text }) => {
     const [, , address = "", mask = "", secondary] = text.split(/ +/);
-    const subnet = subnetOf(address, mask);
+    const subnet = connectedSubnet(address, mask);
     return subnet ? [{ address, subnet, secondary: secondary === "secondary" }] : [];
   });
   return addresses.sort((one, other) => Number(one.secondary) - Number(other.secondary));
@@ -79,7 +79,7 @@ export function reversePath(root: Stanza, interfaces: readonly Interface[], addr
     );
   const statics = root.all("ip route").flatMap(({ text }): ReversePath[] => {
     const [, , base = "", mask = "", neighbor = ""] = text.split(" ");
-    const route = subnetOf(base, mask);
+    const route = connectedSubnet(base, mask);
     const via = isIPv4(neighbor) && connected.find((path) => path.route.contains(neighbor));
     return route && via ? [{ interface: via.interface, neighbor, route, type: "static" }] : [];
   });

@@ -35,7 +35,7 @@ function multicastRules(router: Router, group: string): MulticastRule[] {
   ];
 }
 
-export function dataPlaneOf(router: Router): DataPlane {
+export function describeDataPlane(router: Router): DataPlane {
   const groups = new Set(router.memberships.map(({ group }) => group));
   return {
     routesUnicast: router.routesUnicast,

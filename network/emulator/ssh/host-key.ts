@@ -22,7 +22,7 @@ export function readKey(text: string | Buffer, kind: "private" | "public"): Pars
   );
 }
 
-export function fingerprintOf(key: ParsedKey): string {
+export function keyFingerprint(key: ParsedKey): string {
   return `SHA256:${createHash("sha256").update(key.getPublicSSH()).digest("base64").replace(/=+$/, "")}`;
 }
 

@@ -3,7 +3,7 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 import ssh2, { type Algorithms, type Connection, type ServerChannel } from "ssh2";
 import type { Device } from "../device.ts";
 import { Vty, type Window } from "../terminal/vty.ts";
-import { fingerprintOf, generateHostKey, readKey } from "./host-key.ts";
+import { generateHostKey, keyFingerprint, readKey } from "./host-key.ts";
 import { withLatency } from "./latency.ts";
 import { authenticate } from "./login.ts";
 
@@ -82,7 +82,7 @@ export async function listen(device: Device): Promise<SshServer> {
   };
   return {
     port: (server.address() as AddressInfo).port,
-    fingerprint: fingerprintOf(key),
+    fingerprint: keyFingerprint(key),
     publicKey: `${key.type} ${key.getPublicSSH().toString("base64")}`,
     dropConnections,
     stop: () =>

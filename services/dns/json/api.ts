@@ -5,12 +5,12 @@ import { compose, type WireRecord } from "../wire/compose.ts";
 import { extendedError, flag, foldCase, rcode } from "../wire/format.ts";
 import {
   disablesChecking,
-  nameOf,
+  dottedName,
   paddingBlock,
   type Question,
-  typeOf,
+  questionType,
   wantsDnssec,
-  wireNameOf,
+  wireName,
 } from "../wire/question.ts";
 import { explanation } from "../wire/reply.ts";
 import { typeName } from "../wire/type-names.ts";
@@ -31,8 +31,8 @@ const jsonReply = z.object({
 
 export function jsonPath(url: URL, question: Question): string {
   const parameters = new URLSearchParams(url.search);
-  parameters.set("name", nameOf(question));
-  parameters.set("type", String(typeOf(question)));
+  parameters.set("name", dottedName(question));
+  parameters.set("type", String(questionType(question)));
   parameters.set("do", wantsDnssec(question) ? "1" : "0");
   parameters.set("cd", disablesChecking(question) ? "1" : "0");
   // Without this, Google passes part of the caller's address on to name servers.
@@ -56,7 +56,7 @@ export function readJsonAnswer(body: Buffer, question: Question, age: number, ba
   const reply = parseReply(body);
   const [echoed] = reply.Question;
   const echoedName = Buffer.from(name(echoed.name).map(foldCase)).toString("latin1");
-  if (echoedName !== wireNameOf(question) || echoed.type !== typeOf(question)) {
+  if (echoedName !== wireName(question) || echoed.type !== questionType(question)) {
     throw new Error("the reply answers another question");
   }
 

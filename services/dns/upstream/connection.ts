@@ -42,7 +42,7 @@ const largestBody = 512 * 1024;
 const wireType = "application/dns-message";
 
 /** Names and values in turn. No user agent, language or cookie: nothing that tells one croft from another. */
-export function headersFor({ body }: HttpRequest): string[] {
+export function requestHeaders({ body }: HttpRequest): string[] {
   if (body === undefined) return ["accept", "application/dns-json"];
   return ["accept", wireType, "content-type", wireType, "content-length", String(body.length)];
 }

@@ -24,8 +24,8 @@ function pinnedLookup(pins: readonly string[]): LookupFunction {
   return (_host, _options, found) => process.nextTick(found, null, addresses);
 }
 
-function reasonOf(error: Error): string {
-  if (error instanceof AggregateError) return error.errors.map(reasonOf).join(", ");
+function failureReason(error: Error): string {
+  if (error instanceof AggregateError) return error.errors.map(failureReason).join(", ");
   return error.name === "AbortError" && error.cause instanceof Error ? error.cause.message : error.message;
 }
 
@@ -95,7 +95,7 @@ export class Dialler {
     } catch (error) {
       plain.destroy();
       // No `cause`: the SOCKS library's errors carry the credentials.
-      throw new Error(`${step}: ${reasonOf(signal.reason ?? error)}`);
+      throw new Error(`${step}: ${failureReason(signal.reason ?? error)}`);
     } finally {
       clearTimeout(timer);
       this.#unfinished.delete(dial);

@@ -5,8 +5,8 @@ import {
   type Connection,
   ConnectionLost,
   type HttpRequest,
-  headersFor,
   readResponse,
+  requestHeaders,
   type Settle,
 } from "./connection.ts";
 
@@ -61,7 +61,7 @@ export class Http1Connection implements Connection {
   async #exchange(request: HttpRequest, settle: Settle, signal: AbortSignal): Promise<void> {
     if (signal.aborted || this.#destroyed) throw new ConnectionLost();
     const { path, body } = request;
-    const headers = ["host", this.#host, ...headersFor(request)];
+    const headers = ["host", this.#host, ...requestHeaders(request)];
     const outgoing = httpRequest({ agent: this.#agent, method: body ? "POST" : "GET", path, headers, signal });
     outgoing.on("error", (error) => settle(new ConnectionLost(error)));
     outgoing.on("response", (response) => {

@@ -4,8 +4,8 @@ import {
   type Connection,
   ConnectionLost,
   type HttpRequest,
-  headersFor,
   readResponse,
+  requestHeaders,
   type Settle,
 } from "./connection.ts";
 
@@ -28,7 +28,7 @@ export class Http2Connection implements Connection {
 
   send(request: HttpRequest, settle: Settle): () => void {
     const { path, body } = request;
-    const stream = this.#session.request([":method", body ? "POST" : "GET", ":path", path, ...headersFor(request)]);
+    const stream = this.#session.request([":method", body ? "POST" : "GET", ":path", path, ...requestHeaders(request)]);
     let answered = false;
     stream.on("response", (received) => {
       answered = true;

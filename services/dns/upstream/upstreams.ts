@@ -3,7 +3,7 @@ import type { Log } from "../../runtime/log.ts";
 import { parseEndpoint } from "../../runtime/settings.ts";
 import type { DnsSettings } from "../settings.ts";
 import type { Answer } from "../wire/answer.ts";
-import { nameOf, type Question } from "../wire/question.ts";
+import { dottedName, type Question } from "../wire/question.ts";
 import { Dialler } from "./dialler.ts";
 import { HedgeBudget } from "./hedge-budget.ts";
 import { Pool } from "./pool.ts";
@@ -89,11 +89,11 @@ export class Upstreams {
   /** Where this host's resolver is the converter, a dial's lookup comes back as a query that would wait for that dial. */
   #waitsForItself(question: Question): boolean {
     const { lookups } = this.#dialler;
-    if (lookups.length === 0 || !lookups.includes(nameOf(question)) || this.pools.some((pool) => pool.best()))
+    if (lookups.length === 0 || !lookups.includes(dottedName(question)) || this.pools.some((pool) => pool.best()))
       return false;
     if (!this.#warnedOfLoop) {
       this.#log.warn(
-        `this host asks the converter for ${nameOf(question)}, which the converter needs before it can answer. ` +
+        `this host asks the converter for ${dottedName(question)}, which the converter needs before it can answer. ` +
           "Pin an upstream's address, as in https://dns.example/dns-query#192.0.2.1, and give socks as an address.",
       );
     }

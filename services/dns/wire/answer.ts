@@ -13,7 +13,7 @@ import {
   recordType,
   write16,
 } from "./format.ts";
-import { disablesChecking, type Question, questionOf, typeOf, wantsDnssec } from "./question.ts";
+import { disablesChecking, type Question, questionType, readQuestion, wantsDnssec } from "./question.ts";
 
 /** A resolver's reply, checked. Its bytes are kept in strings, which cost a fraction of a Buffer's memory. */
 export interface Answer {
@@ -89,7 +89,7 @@ function checkHeader(message: Buffer, question: Question): number {
   }
   const end = headerSize + question.length - 1;
   const whole = read16(message, header.questions) === 1 && end <= message.length;
-  if (!whole || questionOf(message, end, wantsDnssec(question), disablesChecking(question)) !== question) {
+  if (!whole || readQuestion(message, end, wantsDnssec(question), disablesChecking(question)) !== question) {
     throw new Error("the reply answers another question");
   }
   if ((flags & flag.truncated) !== 0) throw new Error("the reply is truncated");
@@ -110,7 +110,7 @@ export function readAnswer(message: Buffer, question: Question, age: number = 0)
   const count = countRecords(message);
   const firstAuthority = read16(message, header.answers);
   const firstAdditional = firstAuthority + read16(message, header.authorities);
-  const asked = typeOf(question);
+  const asked = questionType(question);
   let code = read16(message, header.flags) & flag.rcode;
   let [ttl, answered, hasSoa, options] = [longestTtl, false, false, ""];
   let cut: number | undefined;

@@ -1,5 +1,5 @@
 import { classInternet, flag, header, headerSize, largestMessage, recordHeaderSize, write16 } from "./format.ts";
-import { type Question, sectionOf, wireNameOf } from "./question.ts";
+import { type Question, questionSection, wireName } from "./question.ts";
 
 export interface WireRecord {
   /** Uncompressed. */
@@ -18,14 +18,14 @@ export function compose(
   answers: readonly WireRecord[],
   authorities: readonly WireRecord[],
 ): Buffer {
-  const start = Buffer.concat([Buffer.alloc(headerSize), Buffer.from(sectionOf(question), "latin1")]);
+  const start = Buffer.concat([Buffer.alloc(headerSize), Buffer.from(questionSection(question), "latin1")]);
   write16(start, header.flags, flag.response | flag.recursionAvailable | flags);
   write16(start, header.questions, 1);
   write16(start, header.answers, answers.length);
   write16(start, header.authorities, authorities.length);
 
   const parts: Buffer[] = [start];
-  const offsets = new Map([[wireNameOf(question), headerSize]]);
+  const offsets = new Map([[wireName(question), headerSize]]);
   let size = start.length;
   for (const { name, type, ttl, data } of [...answers, ...authorities]) {
     const earlier = name.length > 2 ? offsets.get(name.toString("latin1")) : undefined;

@@ -12,7 +12,7 @@ import {
   recordHeaderSize,
   recordType,
 } from "./format.ts";
-import { type Question, questionOf } from "./question.ts";
+import { type Question, readQuestion } from "./question.ts";
 
 /** What a reply has to echo or respect. */
 export interface Query {
@@ -85,6 +85,6 @@ export function readQuery(packet: Buffer): Query | undefined {
   const udpSize = Math.min(Math.max(edns ? read16(packet, opt + 2) : 0, classicUdpSize), largestUdpSize);
   const question =
     objection(packet, questionEnd, opt) ??
-    questionOf(packet, questionEnd, dnssecOk, (flags & flag.checkingDisabled) !== 0);
+    readQuestion(packet, questionEnd, dnssecOk, (flags & flag.checkingDisabled) !== 0);
   return { packet, questionEnd, edns, dnssecOk, udpSize, question };
 }

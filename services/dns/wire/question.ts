@@ -22,7 +22,7 @@ const checkingDisabledBit = 2;
 const scratch = Buffer.alloc(260);
 
 /** `end` is where the question section of `message` ends. */
-export function questionOf(message: Uint8Array, end: number, dnssecOk: boolean, checkingDisabled: boolean): Question {
+export function readQuestion(message: Uint8Array, end: number, dnssecOk: boolean, checkingDisabled: boolean): Question {
   let size = 0;
   for (let offset = headerSize; offset < end - 4; offset++) scratch[size++] = foldCase(message[offset] as number);
   for (let offset = end - 4; offset < end; offset++) scratch[size++] = message[offset] as number;
@@ -33,15 +33,15 @@ export function questionOf(message: Uint8Array, end: number, dnssecOk: boolean, 
 /** The root's name servers: a question that any resolver can answer, and that says nothing about anyone. */
 export const probeQuestion = String.fromCharCode(0, 0, 2, 0, classInternet, 0) as Question;
 
-export function sectionOf(question: Question): string {
+export function questionSection(question: Question): string {
   return question.slice(0, -1);
 }
 
-export function wireNameOf(question: Question): string {
+export function wireName(question: Question): string {
   return question.slice(0, -5);
 }
 
-export function typeOf(question: Question): number {
+export function questionType(question: Question): number {
   return (question.charCodeAt(question.length - 5) << 8) | question.charCodeAt(question.length - 4);
 }
 
@@ -58,7 +58,7 @@ function escapeLabel(label: string): string {
 }
 
 /** The name's labels as a zone file writes them. A dot within a label is escaped, so they can be joined with dots. */
-export function labelsOf(question: Question): string[] {
+export function nameLabels(question: Question): string[] {
   const labels: string[] = [];
   for (
     let offset = 0, size = question.charCodeAt(0);
@@ -70,8 +70,8 @@ export function labelsOf(question: Question): string[] {
   return labels;
 }
 
-export function nameOf(question: Question): string {
-  return `${labelsOf(question).join(".")}.`;
+export function dottedName(question: Question): string {
+  return `${nameLabels(question).join(".")}.`;
 }
 
 /** RFC 8467. */

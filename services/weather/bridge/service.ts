@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { listen } from "../../runtime/listen.ts";
 import type { Log } from "../../runtime/log.ts";
-import { registryOf, type Series } from "../../runtime/metrics.ts";
+import { metricsRegistry, type Series } from "../../runtime/metrics.ts";
 import { answerMonitoring, type Monitored } from "../../runtime/monitoring.ts";
 import type { Running, Service } from "../../runtime/service.ts";
 import { type Endpoint, formatEndpoint, parseEndpoint } from "../../runtime/settings.ts";
@@ -24,7 +24,7 @@ function monitor(status: () => BridgeStatus): Monitored {
       const { kafka, things } = status();
       return [kafka, ...things].find(({ problem }) => problem !== null)?.problem ?? undefined;
     },
-    metrics: registryOf<BridgeStatus>("croft_bridge", status, {
+    metrics: metricsRegistry<BridgeStatus>("croft_bridge", status, {
       readings_total: perThing("Readings that were produced to Kafka", (thing) => thing.readings),
       dead_letters_total: perThing("Dweets that could not be read", (thing) => thing.deadLetters),
       gaps_total: perThing("Breaks that outlasted the hub's history", (thing) => thing.gaps),

@@ -18,7 +18,7 @@ const call = { timeoutMs: 15_000, limitBytes: 16 * 2 ** 20 };
 const frameLimitBytes = 8 * contentLimitBytes;
 
 /** The hub is not trusted, so nothing is taken from it but fields of the right type. */
-function dweetOf(value: unknown, thing: string): Dweet {
+function parseDweet(value: unknown, thing: string): Dweet {
   const { created, content, transaction } = (value ?? {}) as Record<string, unknown>;
   return {
     thing,
@@ -28,7 +28,7 @@ function dweetOf(value: unknown, thing: string): Dweet {
   };
 }
 
-export function thingFor({ thing }: HubWriter, station: string): string {
+export function stationThing({ thing }: HubWriter, station: string): string {
   // In a URL "." and ".." are steps in the path: no hub would take that reading, and all the others would wait for it.
   return thing.replaceAll("{station}", () => station).replace(/^\.\.?$/, "_$&");
 }
@@ -74,7 +74,7 @@ export class HubClient {
     const { status, body } = await this.#web.call(url, call);
     try {
       const dweets = this.#unwrap(status, body);
-      return Array.isArray(dweets) ? dweets.map((dweet) => dweetOf(dweet, thing)).reverse() : [];
+      return Array.isArray(dweets) ? dweets.map((dweet) => parseDweet(dweet, thing)).reverse() : [];
     } catch (error) {
       if (error instanceof HubFailure && error.status === 404) return [];
       throw error;
@@ -93,7 +93,7 @@ export class HubClient {
       if (refused) continue;
       const { frames, rest } = readFrames(text);
       text = rest;
-      if (frames.length > 0) yield frames.map((dweet) => dweetOf(dweet, thing));
+      if (frames.length > 0) yield frames.map((dweet) => parseDweet(dweet, thing));
     }
     if (refused) this.#unwrap(response.statusCode ?? 0, text);
   }

@@ -9,7 +9,7 @@ export interface Mark {
   readonly transaction: string;
 }
 
-export function markOf(dweet: Dweet): Mark {
+export function dweetMark(dweet: Dweet): Mark {
   return { fingerprint: fingerprint(dweet), transaction: dweet.transaction ?? "" };
 }
 
@@ -105,7 +105,7 @@ export class Follower {
       .filter(({ print }) => !this.#seen.has(print));
     const last = fresh.at(-1);
     if (last === undefined) return false;
-    const mark = markOf(last.dweet);
+    const mark = dweetMark(last.dweet);
     await this.#job.onDweets(
       fresh.map(({ dweet }) => dweet),
       mark,

@@ -25,7 +25,7 @@ const headers = {
 /** A listener that falls this far behind is cut off, and can catch up from the history. */
 const listenerBacklogBytes = 8 * 2 ** 20;
 
-function callOf(path: string): { action: string; thing: string } {
+function parseCall(path: string): { action: string; thing: string } {
   if (path === "/dweet") return { action: "dweet/for", thing: randomUUID() };
   const [, action, escaped] = route.exec(path) ?? [];
   if (action === undefined || escaped === undefined) {
@@ -91,7 +91,7 @@ export class Hub {
     if (request.method !== "GET" && request.method !== "POST") throw new HubFailure(405, "use GET or POST");
     const [, path = "", search = ""] = /^([^?]*)\??(.*)$/s.exec(request.url ?? "") ?? [];
     const query = new URLSearchParams(search);
-    const { action, thing } = callOf(path);
+    const { action, thing } = parseCall(path);
     const key = this.#keys.get(thing) ?? this.#key;
     if (key !== undefined && !sameSecret(query.get("key") ?? undefined, key)) {
       throw new HubFailure(401, "this thing is locked, and the key is missing or wrong");

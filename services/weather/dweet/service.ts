@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { listen } from "../../runtime/listen.ts";
 import type { Log } from "../../runtime/log.ts";
-import { registryOf } from "../../runtime/metrics.ts";
+import { metricsRegistry } from "../../runtime/metrics.ts";
 import { answerMonitoring, type Monitored } from "../../runtime/monitoring.ts";
 import type { Running, Service } from "../../runtime/service.ts";
 import { type Endpoint, formatEndpoint, parseEndpoint } from "../../runtime/settings.ts";
@@ -18,7 +18,7 @@ export async function startHub(settings: DweetSettings, log: Log): Promise<Runni
   const monitored: Monitored = {
     status,
     notReady: () => (history.diskIsFull ? "The history's disk is full. Free some space on it." : undefined),
-    metrics: registryOf<HubStatus>("croft_dweet", status, {
+    metrics: metricsRegistry<HubStatus>("croft_dweet", status, {
       dweets_total: { help: "Dweets that were stored", samples: ({ dweets }) => [[dweets]] },
       refused_total: { help: "Requests that were refused", samples: ({ refused }) => [[refused]] },
       listeners: { help: "Open listen streams", samples: ({ listeners }) => [[listeners]] },

@@ -4,7 +4,7 @@ import type { EnvelopeName } from "../dweet/settings.ts";
 import { trustedTime } from "../reading/clock.ts";
 import { measure } from "../reading/measurements.ts";
 import { checkReading, type Reading, readingVersion } from "../reading/schema.ts";
-import { nameOf, textOf } from "../upload/upload.ts";
+import { fieldText, stationName } from "../upload/upload.ts";
 import { type Content, seal, unseal } from "./envelope.ts";
 import type { Keyring } from "./keyring.ts";
 
@@ -34,8 +34,8 @@ function unflatten(payload: unknown, dweet: Dweet): Reading {
     version: readingVersion,
     // The same each time that the history is read, so that repeats can be dropped.
     id: fingerprint(dweet),
-    station: nameOf({ id: textOf(pairs, "id") ?? dweet.thing, password: undefined, passkey: undefined }),
-    observedAt: new Date(trustedTime(textOf(pairs, "dateutc") ?? "now", receivedAt) ?? receivedAt).toISOString(),
+    station: stationName({ id: fieldText(pairs, "id") ?? dweet.thing, password: undefined, passkey: undefined }),
+    observedAt: new Date(trustedTime(fieldText(pairs, "dateutc") ?? "now", receivedAt) ?? receivedAt).toISOString(),
     receivedAt: new Date(receivedAt).toISOString(),
     protocol: "dweet",
     ...measure(pairs, "m/s"),

@@ -1,5 +1,5 @@
 import { credentialName, type Field, fields, protocolFields, type WindUnit } from "./fields.ts";
-import { metricOf } from "./metric.ts";
+import { metricValues } from "./metric.ts";
 import type { Reading } from "./schema.ts";
 import { round } from "./units.ts";
 
@@ -54,5 +54,5 @@ export function measure(pairs: readonly Pair[], windUnit: WindUnit, secrets: rea
   }
   const extra: Reading["extra"] = {};
   for (const pair of others) if (isKept(pair, secrets)) extra[pair.name] = pair.text;
-  return { values, metric: metricOf((name) => best.get(name)?.value), extra };
+  return { values, metric: metricValues((name) => best.get(name)?.value), extra };
 }

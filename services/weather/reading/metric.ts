@@ -50,7 +50,7 @@ const conversions: readonly (readonly [keyof Metric, string, (value: number) => 
 ];
 
 /** `measured` gives a measurement by Weather Underground's name, in its unit. */
-export function metricOf(measured: (name: string) => number | undefined): Metric {
+export function metricValues(measured: (name: string) => number | undefined): Metric {
   const metric: Metric = {};
   for (const [key, name, convert] of conversions) {
     const value = measured(name);

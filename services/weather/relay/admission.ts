@@ -1,6 +1,6 @@
 import { sameSecret } from "../secrets.ts";
 import { Refusal } from "../upload/refusal.ts";
-import { type Claim, nameOf, normalPasskey } from "../upload/upload.ts";
+import { type Claim, normalPasskey, stationName } from "../upload/upload.ts";
 import type { RelaySettings, StationSettings } from "./settings.ts";
 
 function passwordFits({ password, passkey }: StationSettings, given: string | undefined): boolean {
@@ -15,7 +15,7 @@ export function admission({
   stations,
   acceptUnlisted,
 }: Pick<RelaySettings, "stations" | "acceptUnlisted">): (claim: Claim) => string {
-  if (stations === undefined) return nameOf;
+  if (stations === undefined) return stationName;
   const byName = new Map(Object.entries(stations));
   const byPasskey = new Map<string, string>();
   for (const [name, { passkey }] of byName) {
@@ -28,7 +28,7 @@ export function admission({
   return (claim) => {
     const named = claim.passkey && byPasskey.get(normalPasskey(claim.passkey));
     if (named) return named;
-    const name = nameOf(claim);
+    const name = stationName(claim);
     const listed = byName.get(name);
     if (listed === undefined ? acceptUnlisted : passwordFits(listed, claim.password)) return name;
     if (listed !== undefined) {

@@ -1,4 +1,4 @@
-import { HubClient, HubFailure, thingFor } from "../dweet/client.ts";
+import { HubClient, HubFailure, stationThing } from "../dweet/client.ts";
 import type { HubWriter } from "../dweet/settings.ts";
 import { Keyring } from "../envelope/keyring.ts";
 import { pack } from "../envelope/payload.ts";
@@ -13,8 +13,8 @@ export function dweetSink(settings: HubWriter): Sink {
     name: "dweet",
     batch,
     async deliver(entries): Promise<number> {
-      const thing = thingFor(settings, entries[0]?.station ?? "");
-      const other = entries.findIndex(({ station }) => thingFor(settings, station) !== thing);
+      const thing = stationThing(settings, entries[0]?.station ?? "");
+      const other = entries.findIndex(({ station }) => stationThing(settings, station) !== thing);
       const readings = entries.slice(0, other < 0 ? undefined : other).map(({ json }) => json);
       try {
         await hub.post(thing, pack(settings.envelope, readings, keyring));

@@ -1,5 +1,5 @@
 import type { Registry } from "prom-client";
-import { registryOf, type Series } from "../../runtime/metrics.ts";
+import { metricsRegistry, type Series } from "../../runtime/metrics.ts";
 import { type Cause, refusalStatus } from "../upload/refusal.ts";
 import type { SinkStatus } from "./courier.ts";
 import type { RelayStatus, StationStatus } from "./status.ts";
@@ -17,7 +17,7 @@ const perStation = (help: string, value: (station: StationStatus) => number): Se
 });
 
 export function relayMetrics(status: () => RelayStatus): Registry {
-  return registryOf<RelayStatus>("croft_relay", status, {
+  return metricsRegistry<RelayStatus>("croft_relay", status, {
     uploads_total: { help: "Uploads that were stored and acknowledged", samples: ({ accepted }) => [[accepted]] },
     refused_total: {
       help: "Requests that were refused",

@@ -30,7 +30,7 @@ export function forwardingUrl(base: string | undefined, account: Account, { read
 export type Verdict = "delivered" | "wrong password" | "bad request" | "try again";
 
 /** Weather Underground refuses a password with status 200 too, so the body decides. */
-export function verdictOf({ status, body }: Reply): Verdict {
+export function replyVerdict({ status, body }: Reply): Verdict {
   if (status === 200 && /^\s*success\b/i.test(body)) return "delivered";
   if (status === 401 || /^\s*(INVALIDPASSWORDID|unauthorized)/i.test(body)) return "wrong password";
   return status === 400 ? "bad request" : "try again";

@@ -7,7 +7,7 @@ import type { Upload } from "../upload/upload.ts";
 import { WebClient } from "../web-client.ts";
 import type { SinkStatus } from "./courier.ts";
 import type { RelaySettings, WundergroundSettings } from "./settings.ts";
-import { type Account, forwardingUrl, verdictOf } from "./wunderground-protocol.ts";
+import { type Account, forwardingUrl, replyVerdict } from "./wunderground-protocol.ts";
 
 /** One account's turn-taking. It exists while a reading waits, and until the account may be sent another. */
 interface Lane {
@@ -112,7 +112,7 @@ export class Wunderground {
     }
     const call = { timeoutMs: timeoutSeconds * 1000, limitBytes: 65_536 };
     const reply = await this.#web.call(forwardingUrl(url, account, upload), call);
-    const verdict = verdictOf(reply);
+    const verdict = replyVerdict(reply);
     // The body is not quoted: an error page may repeat the URL, and so the password.
     if (verdict === "try again") throw new Error(`Weather Underground answered ${reply.status}, without "success".`);
 

@@ -12,9 +12,9 @@ export interface Layout {
 }
 
 const sqlite = { busy: 5, full: 13, corrupt: 11, notADatabase: 26 } as const;
-const codeOf = (error: unknown): number => ((error as { errcode?: number }).errcode ?? 0) & 0xff;
+const sqliteCode = (error: unknown): number => ((error as { errcode?: number }).errcode ?? 0) & 0xff;
 
-export const isDiskFull = (error: unknown): boolean => codeOf(error) === sqlite.full;
+export const isDiskFull = (error: unknown): boolean => sqliteCode(error) === sqlite.full;
 
 export function dataFile(service: string, dataDir: string | undefined, name: string): string {
   const state = process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");
@@ -22,7 +22,7 @@ export function dataFile(service: string, dataDir: string | undefined, name: str
 }
 
 function explainOpenError(error: unknown, file: string): Error {
-  const code = codeOf(error);
+  const code = sqliteCode(error);
   let advice = `${(error as Error).message}. Choose a folder that can be written to with --data-dir.`;
   if (code === sqlite.busy) advice = "Another process has it open. Stop that one, or give this one its own --data-dir.";
   if (code === sqlite.corrupt || code === sqlite.notADatabase) {

@@ -11,7 +11,7 @@ const longestFirst = [...protocolFields, ...fields.keys(), "stationtype", "softw
 );
 
 /** The fields in a target, where a `?`, a `&` or nothing at all may come between them and the path. */
-function queryOf(target: string): string {
+function queryString(target: string): string {
   const equals = target.indexOf("=");
   if (equals < 0) return "";
   const before = target.slice(0, equals);
@@ -33,8 +33,8 @@ function decode(raw: string): string {
 }
 
 /** Every field of a request, from its target and its body alike. */
-export function formOf({ target, body }: Request): Pair[] {
-  const query = queryOf(target);
+export function formFields({ target, body }: Request): Pair[] {
+  const query = queryString(target);
   const form = body === "" ? query : `${query}&${body.replace(/[\r\n]/g, "").replace(/^\?/, "")}`;
   // A console that is given a path with a query in it adds a second `?`.
   const pieces = form.includes("?") ? form.split(/&|\?(?=\w+=)/) : form.split("&");

@@ -1,7 +1,7 @@
 import type { WindUnit } from "../reading/fields.ts";
 import type { Reading } from "../reading/schema.ts";
 import { readRequest } from "./request.ts";
-import { nameOf, readUpload } from "./upload.ts";
+import { readUpload, stationName } from "./upload.ts";
 
 /** Reads a request that was saved as text. An editor may have changed its line ends, or kept only its URL. */
 export function readSavedUpload(text: string, receivedAt: number, windUnit: WindUnit): Reading {
@@ -12,5 +12,5 @@ export function readSavedUpload(text: string, receivedAt: number, windUnit: Wind
   const ending = /\n\r?\n/.test(whole) ? text.slice(text.trimEnd().length) : "\n\n";
   const request = readRequest(Buffer.from(whole + ending).toString("latin1"), true);
   if (request === undefined) throw new Error("The body is shorter than the request says. Save the whole request.");
-  return readUpload(request, receivedAt, { windUnit, admit: nameOf }).reading;
+  return readUpload(request, receivedAt, { windUnit, admit: stationName }).reading;
 }

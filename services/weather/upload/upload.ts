@@ -3,7 +3,7 @@ import { trustedTime } from "../reading/clock.ts";
 import { protocolFields, type WindUnit } from "../reading/fields.ts";
 import { measure, type Pair } from "../reading/measurements.ts";
 import { type Reading, readingVersion } from "../reading/schema.ts";
-import { formOf } from "./form.ts";
+import { formFields } from "./form.ts";
 import { Refusal } from "./refusal.ts";
 import type { Request } from "./request.ts";
 
@@ -34,7 +34,7 @@ export function normalPasskey(passkey: string): string {
 }
 
 /** The name of a station that is in no list: its ID, or else a hash of its passkey. */
-export function nameOf({ id, passkey }: Claim): string {
+export function stationName({ id, passkey }: Claim): string {
   if (id === undefined && passkey !== undefined)
     return `station-${hash("sha256", normalPasskey(passkey)).slice(0, 12)}`;
   if (id === undefined) {
@@ -48,12 +48,12 @@ export function nameOf({ id, passkey }: Claim): string {
   );
 }
 
-export function textOf(pairs: readonly Pair[], key: string): string | undefined {
+export function fieldText(pairs: readonly Pair[], key: string): string | undefined {
   return pairs.find((pair) => pair.key === key && pair.text !== "")?.text;
 }
 
 export function readUpload(request: Request, receivedAt: number, rules: UploadRules): Upload {
-  const pairs = formOf(request);
+  const pairs = formFields(request);
   const control = pairs.filter(({ key }) => protocolFields.has(key));
   if (control.length === pairs.length) {
     throw new Refusal(
@@ -61,17 +61,17 @@ export function readUpload(request: Request, receivedAt: number, rules: UploadRu
       "The request holds no measurements. Set the console's protocol to Wunderground, Ambient or Ecowitt.",
     );
   }
-  const mac = textOf(control, "mac");
+  const mac = fieldText(control, "mac");
   const claim = {
-    id: textOf(control, "id"),
-    password: textOf(control, "password"),
-    passkey: textOf(control, "passkey") ?? mac,
+    id: fieldText(control, "id"),
+    password: fieldText(control, "password"),
+    passkey: fieldText(control, "passkey") ?? mac,
   };
   const station = rules.admit(claim);
   const secrets = [claim.password, claim.passkey, mac].filter((secret) => secret !== undefined);
   const { values, metric, extra } = measure(pairs, rules.windUnit, secrets);
 
-  const dateutc = textOf(control, "dateutc") ?? "now";
+  const dateutc = fieldText(control, "dateutc") ?? "now";
   const observedAt = trustedTime(dateutc, receivedAt);
   // A date that was overruled is kept, as it is the only sign that the console's clock is wrong.
   if (observedAt === undefined && /^\d[\d :TZ./-]{7,30}$/.test(dateutc)) extra.dateutc = dateutc;
@@ -88,6 +88,6 @@ export function readUpload(request: Request, receivedAt: number, rules: UploadRu
     metric,
     extra,
   };
-  const rapidFire = textOf(control, "realtime") === "1" ? (textOf(control, "rtfreq") ?? "5") : undefined;
+  const rapidFire = fieldText(control, "realtime") === "1" ? (fieldText(control, "rtfreq") ?? "5") : undefined;
   return { reading, claim, rapidFire };
 }

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import ssh2 from "ssh2";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { driftSwitch, switchFacts, switchSchema, withSession } from "../../../network/index.ts";
-import { fingerprintOf } from "../../../network/ssh/known-hosts.ts";
+import { keyFingerprint } from "../../../network/ssh/known-hosts.ts";
 import { recipe, scratchFolder } from "../../network/rig.ts";
 import { pythonWith } from "../../support/python.ts";
 
@@ -25,7 +25,7 @@ beforeAll(async () => {
     username: "admin",
     password: "sesame",
     enableSecret: "never asked for",
-    hostKey: fingerprintOf((ssh2.utils.parseKey(pair.public) as ssh2.ParsedKey).getPublicSSH()),
+    hostKey: keyFingerprint((ssh2.utils.parseKey(pair.public) as ssh2.ParsedKey).getPublicSSH()),
     upnp: recipe,
   });
   await vi.waitFor(() => withSession(intent, async () => {}), { timeout: 30_000 });

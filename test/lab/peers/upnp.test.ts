@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { $ } from "zx";
 import { ensurePackages } from "../../../lab/packages.ts";
-import { hosts, namespaceOf, within } from "../../../lab/switch/hosts.ts";
+import { hostNamespace, hosts, within } from "../../../lab/switch/hosts.ts";
 import {
   findsMediaServer,
   labSwitchPackages,
@@ -146,7 +146,7 @@ describe.each([
     expect(await isSwitchProcess(pid, directory)).toBe(true);
     await stopLabSwitch(directory);
     expect(await isSwitchProcess(pid, directory)).toBe(false);
-    const namespaces = [undefined, ...hosts].map((host) => `/run/netns/${namespaceOf(directory, host)}`);
+    const namespaces = [undefined, ...hosts].map((host) => `/run/netns/${hostNamespace(directory, host)}`);
     expect([directory, ...namespaces].filter(existsSync)).toEqual([]);
   });
 });

@@ -7,12 +7,12 @@ import { entrance, labEnvironment } from "../../../lab/inside.ts";
 import { plan } from "../../../lab/internet/plan.ts";
 import * as records from "../../../lab/internet/records.ts";
 import { readSite } from "../../../lab/proof/site.ts";
-import { sealerFor } from "../../../lab/pulumi/secrets.ts";
-import { stackFileIn, stationName } from "../../../lab/pulumi/stack-file.ts";
+import { passphraseSealer } from "../../../lab/pulumi/secrets.ts";
+import { labStackFile, stationName } from "../../../lab/pulumi/stack-file.ts";
 import { checkout, croft } from "../../support/croft.ts";
 
 export { plan, stationName };
-export const stackFile = stackFileIn(checkout);
+export const stackFile = labStackFile(checkout);
 export const stateFile = labPath("backend/.pulumi/stacks/croft/lab.json");
 /** For `onLabHost` and `findsMediaServer` of lab/switch. */
 export const switchDirectory = labPath("switch");
@@ -72,7 +72,7 @@ export const secrets = () => current().secrets;
 /** A value to put in the stack file as a Pulumi secret. */
 export async function secure(text) {
   const { secrets, salt } = current();
-  return { secure: (await sealerFor(secrets.passphrase, salt)).seal(text) };
+  return { secure: (await passphraseSealer(secrets.passphrase, salt)).seal(text) };
 }
 
 /**

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { deriveIntent, interfacesIn, parseSavedState, planFor, switchSchema } from "../../../network/index.ts";
 import { parseArchive } from "../../../network/ios/archive.ts";
-import { platformOf } from "../../../network/ios/platform.ts";
+import { identifyPlatform } from "../../../network/ios/platform.ts";
 import { parseVersion } from "../../../network/ios/version.ts";
 import { parseVlans } from "../../../network/ios/vlans.ts";
 import { corpusPath, describeCorpus } from "../../support/corpus.ts";
@@ -36,7 +36,7 @@ describeCorpus("captures from real devices", () => {
     ["lab-validation-iosxe1-portchannel.txt", "ip multicast-routing distributed", true],
   ])("knows the platform of %s", (name, multicastRouting, routesByDefault) => {
     const state = parseSavedState(read("show-running-config", name));
-    expect(platformOf(state)).toMatchObject({ multicastRouting, routesByDefault });
+    expect(identifyPlatform(state)).toMatchObject({ multicastRouting, routesByDefault });
   });
 
   it("derives an intent with an empty plan from a Catalyst 9300", () => {

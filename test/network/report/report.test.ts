@@ -4,7 +4,7 @@ import { switchSchema } from "../../../network/intent/schema.ts";
 import { layOut } from "../../../network/report/diagram.ts";
 import { htmlReport } from "../../../network/report/html.ts";
 import { junitReport } from "../../../network/report/junit.ts";
-import { rowsOf } from "../../../network/report/rows.ts";
+import { checkRows } from "../../../network/report/rows.ts";
 import { judge } from "../../../network/verify/judge.ts";
 import { parseMroute } from "../../../network/verify/mroute.ts";
 import { session } from "../verify/tables.ts";
@@ -76,10 +76,10 @@ test("an expectation that fails on one interface is drawn as cut on that one alo
 
 test("the table wraps to the terminal, and shows an idle check's fix only when strict", () => {
   const long = { ...checks[1], cause: "word ".repeat(12).trim() };
-  expect(rowsOf([["den", long]], false, 73).map((row) => row.at(-1))).toEqual(
+  expect(checkRows([["den", long]], false, 73).map((row) => row.at(-1))).toEqual(
     Array(2).fill("word word word word word word"),
   );
-  expect(rowsOf([["den", checks[1]]], true, 40)).toEqual([
+  expect(checkRows([["den", checks[1]]], true, 40)).toEqual([
     ["den", "search", "Vlan20 → 10.0.1.5", "idle", "Quiet."],
     ["", "", "", "", "Fix: Wait."],
   ]);

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import ssh2 from "ssh2";
 import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { withSession } from "../../../network/index.ts";
-import { fingerprintOf, knownKeys } from "../../../network/ssh/known-hosts.ts";
+import { keyFingerprint, knownKeys } from "../../../network/ssh/known-hosts.ts";
 import { rig, scratchFolder } from "../rig.ts";
 
 const logIn = (intent) => withSession(intent, (session) => session.privilege());
@@ -101,7 +101,7 @@ describe("logging in", () => {
       });
     });
     const { port } = (await listening(gateway, 0, "127.0.0.1")).address();
-    const hostKey = fingerprintOf(ssh2.utils.parseKey(stranger.public).getPublicSSH());
+    const hostKey = keyFingerprint(ssh2.utils.parseKey(stranger.public).getPublicSSH());
     const { intent } = await rig({}, { jump: { host: "127.0.0.1", port, username: "me", password: "gate", hostKey } });
     expect(await logIn(intent)).toBe(15);
     const impostor = logIn({ ...intent, jump: { ...intent.jump, hostKey: intent.hostKey } });

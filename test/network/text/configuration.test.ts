@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { configurationIn } from "../../../network/text/configuration.ts";
+import { wholeConfiguration } from "../../../network/text/configuration.ts";
 
 const config = "hostname den\ninterface Vlan2\n ip pim passive\nend";
 const old = config.replace("Vlan2", "Vlan9");
@@ -12,7 +12,7 @@ test.each(
     "before the startup configuration": `den#sh run\n${config}\nden#sh start\n${old}\nden#`,
     "as the startup configuration alone": `den#sh start\n${config}\nden#`,
   }),
-)("finds the configuration %s", (_, text) => expect(configurationIn(text)).toBe(config));
+)("finds the configuration %s", (_, text) => expect(wholeConfiguration(text)).toBe(config));
 
 test.each([
   [`den#sh run | section interface\n${config}\nden#`, /only part/],
@@ -20,4 +20,4 @@ test.each([
   ["hostname den\n --More-- ", /--More--/],
   ["den#sh run\nhostname den\ninterface Vlan2\n", /no "end"/],
   ["den#sh ver\nCisco IOS Software\nden#", /no configuration/],
-])("refuses what is not a whole one (%#)", (text, message) => expect(() => configurationIn(text)).toThrow(message));
+])("refuses what is not a whole one (%#)", (text, message) => expect(() => wholeConfiguration(text)).toThrow(message));

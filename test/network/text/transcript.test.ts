@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { argumentsOf, cleanTerminal, outputOf, splitTranscript } from "../../../network/text/transcript.ts";
+import { cleanTerminal, lastOutput, splitTranscript, typedArguments } from "../../../network/text/transcript.ts";
 
 const back = (count) => "\b".repeat(count);
 const pagers = [
@@ -42,8 +42,8 @@ const session = [
 ].join("\r\n");
 
 test("takes a command's last run, without prompts or syslog, and leaves a banner alone", () => {
-  expect(outputOf(session, "show running-config")).toBe("banner motd ^C\nRoom#12\n^C\n\nend");
-  expect(outputOf(session, "show version")).toBe("");
+  expect(lastOutput(session, "show running-config")).toBe("banner motd ^C\nRoom#12\n^C\n\nend");
+  expect(lastOutput(session, "show version")).toBe("");
 });
 
 test("says where each output begins, and whether the switch had finished it", () => {
@@ -55,11 +55,11 @@ test("says where each output begins, and whether the switch had finished it", ()
 
 test("strips a logger's time from each line", () => {
   expect(
-    outputOf("[2026-03-01 10:00:00.123] den#sh run\n[2026-03-01 10:00:00.456]  shutdown", "show running-config"),
+    lastOutput("[2026-03-01 10:00:00.123] den#sh run\n[2026-03-01 10:00:00.456]  shutdown", "show running-config"),
   ).toBe(" shutdown");
 });
 
 test("knows a command by its abbreviation", () => {
-  expect(argumentsOf("do sh ip mro 239.1.1.1|beg x", "show ip mroute")).toEqual(["239.1.1.1", "|", "beg", "x"]);
-  expect(argumentsOf("sh ip route", "show ip mroute")).toBeUndefined();
+  expect(typedArguments("do sh ip mro 239.1.1.1|beg x", "show ip mroute")).toEqual(["239.1.1.1", "|", "beg", "x"]);
+  expect(typedArguments("sh ip route", "show ip mroute")).toBeUndefined();
 });

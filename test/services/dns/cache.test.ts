@@ -4,7 +4,7 @@ import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { Latencies } from "../../../services/dns/latencies.ts";
 import { Resolver } from "../../../services/dns/resolver.ts";
 import { dnsSettings } from "../../../services/dns/settings.ts";
-import { nameOf } from "../../../services/dns/wire/question.ts";
+import { dottedName } from "../../../services/dns/wire/question.ts";
 import { address, answerFor, opt, queryPacket, soa } from "./packets.ts";
 
 beforeEach(() => vi.useFakeTimers());
@@ -21,7 +21,7 @@ function setUp(settings = {}) {
     asked: [] as string[],
     reply: lasting(60) as (name: string) => any,
     async resolve(question) {
-      const name = nameOf(question).slice(0, -1);
+      const name = dottedName(question).slice(0, -1);
       upstream.asked.push(name);
       return answerFor(name, await upstream.reply(name));
     },

@@ -5,7 +5,7 @@ import { readAnswer } from "../../../services/dns/wire/answer.ts";
 import { compose } from "../../../services/dns/wire/compose.ts";
 import { checkName } from "../../../services/dns/wire/format.ts";
 import { readQuery } from "../../../services/dns/wire/query.ts";
-import { encodeQuery, nameOf, type Question } from "../../../services/dns/wire/question.ts";
+import { dottedName, encodeQuery, type Question } from "../../../services/dns/wire/question.ts";
 import { answerReply, errorReply } from "../../../services/dns/wire/reply.ts";
 import { Frames, frame } from "../../../services/dns/wire/stream.ts";
 import { typeName, typeNumber } from "../../../services/dns/wire/type-names.ts";
@@ -62,7 +62,7 @@ describe("names", () => {
 
   it("escapes a label's dots and control bytes", () => {
     const packet = hex("0007 0100 0001 0000 0000 0000 04612e0aff 0162 00 0001 0001");
-    expect(nameOf(readQuery(packet)!.question as Question)).toBe("a\\046\\010\\255.b.");
+    expect(dottedName(readQuery(packet)!.question as Question)).toBe("a\\046\\010\\255.b.");
   });
 
   it("names every type in a way that it reads back", () => {

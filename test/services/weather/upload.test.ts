@@ -6,13 +6,13 @@ import { checkReading, readingSchema } from "../../../services/weather/reading/s
 import { Refusal } from "../../../services/weather/upload/refusal.ts";
 import { readRequest } from "../../../services/weather/upload/request.ts";
 import { readSavedUpload } from "../../../services/weather/upload/saved.ts";
-import { nameOf, readUpload } from "../../../services/weather/upload/upload.ts";
+import { readUpload, stationName } from "../../../services/weather/upload/upload.ts";
 import { corpusPath, describeCorpus } from "../../support/corpus.ts";
 import { secret, uploads } from "./consoles.ts";
 
 const now = Date.parse("2026-07-08T09:01:02.500Z");
 const read = (bytes, at = now, windUnit = "m/s") =>
-  readUpload(readRequest(bytes, false), at, { windUnit, admit: nameOf }).reading;
+  readUpload(readRequest(bytes, false), at, { windUnit, admit: stationName }).reading;
 const query = (fields, windUnit) => read(`GET /?ID=a&${fields} HTTP/1.0\r\n\r\n`, now, windUnit);
 
 describe("a console's request", () => {
@@ -49,7 +49,7 @@ describe("a console's request", () => {
         const at = place % bytes.length;
         try {
           const request = readRequest(bytes.slice(0, at) + added + bytes.slice(at + lost), true);
-          if (request) checkReading(readUpload(request, now, { windUnit: "m/s", admit: nameOf }).reading);
+          if (request) checkReading(readUpload(request, now, { windUnit: "m/s", admit: stationName }).reading);
         } catch (error) {
           expect(error).toBeInstanceOf(Refusal);
         }

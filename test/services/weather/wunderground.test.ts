@@ -3,7 +3,7 @@ import { createServer } from "node:https";
 import { generate } from "selfsigned";
 import { afterEach, expect, it } from "vitest";
 import { relaySettings } from "../../../services/weather/relay/settings.ts";
-import { forwardingUrl, verdictOf } from "../../../services/weather/relay/wunderground-protocol.ts";
+import { forwardingUrl, replyVerdict } from "../../../services/weather/relay/wunderground-protocol.ts";
 import { Rig, until } from "./rig.ts";
 
 const rig = new Rig();
@@ -131,5 +131,5 @@ it.each([
   [401, "unauthorized", "wrong password"],
   [400, "bad request", "bad request"],
 ])("takes %d %j for %s", (status, body, verdict) => {
-  expect(verdictOf({ status, body })).toBe(verdict);
+  expect(replyVerdict({ status, body })).toBe(verdict);
 });

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { drawBoxPlot } from "../../../services/zip/box-plot.ts";
-import { auc, boxOf } from "../../../services/zip/statistics.ts";
+import { auc, boxStatistics } from "../../../services/zip/statistics.ts";
 
 const tally = (values) => new Map<number, number>(values.map((v) => [v, values.filter((w) => w === v).length]));
 
 test("a box has interpolated quartiles, and whiskers that stop short of outliers", () => {
-  expect(boxOf(tally([1, 2, 2, 3, 4, 5, 6, 40]))).toEqual({
+  expect(boxStatistics(tally([1, 2, 2, 3, 4, 5, 6, 40]))).toEqual({
     count: 8,
     quartiles: [2, 3.5, 5.25],
     whiskers: [1, 6],
@@ -29,7 +29,12 @@ test("a plot stays on its page, even of one value or none", () => {
   fc.assert(
     fc.property(values, values, (a, b) => {
       const [these, those] = [tally(a), tally(b)];
-      const svg = drawBoxPlot({ name: "a<b", defaulted: boxOf(these), paid: boxOf(those), auc: auc(these, those) });
+      const svg = drawBoxPlot({
+        name: "a<b",
+        defaulted: boxStatistics(these),
+        paid: boxStatistics(those),
+        auc: auc(these, those),
+      });
       expect(svg).not.toMatch(/NaN|Infinity|undefined|a<b|height="-/);
       for (const [, y] of svg.matchAll(/(?: c?y="|V)(-?[\d.]+)/g)) expect(Math.abs(Number(y) - 240)).toBeLessThan(240);
     }),
