@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
-import { createReadStream, mkdirSync, rmdirSync, rmSync } from "node:fs";
+import { createReadStream, globSync, mkdirSync, rmdirSync, rmSync } from "node:fs";
 import { chmod, constants, copyFile, mkdir, writeFile } from "node:fs/promises";
-import { dirname, extname, join } from "node:path";
+import { basename, dirname, extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { readTemplate } from "../../files/templates.ts";
+import { readTemplate, templatePath } from "../../files/templates.ts";
 
 /** A build context: each file's text, or the file of the user's that it is a copy of. */
 export type Context = Readonly<Record<string, string | { readonly copyOf: string }>>;
@@ -30,7 +30,14 @@ export async function serviceContext(service: string): Promise<Context> {
     Dockerfile: readTemplate("docker/service.Dockerfile"),
     "app/health.sh": readTemplate("docker/service-health.sh"),
     "app/main.mjs": outputFiles.map(({ text }) => text).join(""),
+    ...pageFiles(basename(service)),
   };
+}
+
+/** The files of a service's web page, if it has one. */
+function pageFiles(name: string): Context {
+  const files = globSync(`pages/${name}/*`, { cwd: templatePath("") }).sort();
+  return Object.fromEntries(files.map((path) => [`app/templates/${path}`, readTemplate(path)]));
 }
 
 /** The Dockerfile of a folder in templates/, and its scripts. */

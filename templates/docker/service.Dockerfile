@@ -2,8 +2,8 @@
 ARG BASE
 FROM ${BASE}
 USER root
-# A new volume takes its owner from the mount point.
-RUN mkdir -p /data /etc/croft && chown 10001:10001 /data
+# A new volume takes its owner from the mount point. The program looks for templates one folder above itself.
+RUN mkdir -p /data /etc/croft && chown 10001:10001 /data && ln -s /app/templates /templates
 COPY app /app
 USER 10001:10001
 ENTRYPOINT ["node", "/app/main.mjs"]
