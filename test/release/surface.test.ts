@@ -20,8 +20,8 @@ test("keeps the exports of 0.1.0 and their types, and would notice if it did not
     "croft:parseConfig (0)": "number | string",
   };
   expect(typeBreaks(checkout, { ...JSON.parse(released("types.json")), ...imagined }).sort()).toEqual([
+    "croft:Toaster is gone",
     "croft:decodeText → was number, and is string",
     "croft:parseConfig (0) was number | string, and is string",
-    "croft:Toaster is gone",
   ]);
 });
