@@ -31,6 +31,15 @@ function isInterfaceAddress(text: string): boolean {
 const server = z.strictObject({
   interface: interfaceName.describe("The routed port or SVI that the server is behind"),
   address: hostAddress.optional().describe("The server's address. Without it, any sender on the interface counts"),
+  ports: z
+    .array(z.int().min(1).max(65535))
+    .max(64)
+    .optional()
+    .describe("The TCP ports that it serves media on, such as 8200, for the `media` check"),
+  routed: z
+    .boolean()
+    .optional()
+    .describe("It is behind another PIM router, so its address lies outside the interface's subnet"),
 });
 
 const upnp = z.strictObject({
@@ -46,6 +55,10 @@ const upnp = z.strictObject({
   rp: hostAddress.optional().describe("The rendezvous point that sparse mode needs, such as the switch's own address"),
   boundary: z.boolean().default(false).describe("Let only SSDP cross these interfaces, in place of every group"),
   boundaryAcl: z.int().min(1).max(99).default(19).describe("The number of the standard ACL that the boundary uses"),
+  isolate: z
+    .boolean()
+    .optional()
+    .describe("Let the client VLANs reach these servers' UPnP, and nothing else on the servers' subnets"),
 });
 
 const vlan = z.strictObject({
@@ -119,8 +132,8 @@ function* contradictions({ upnp, vlans }: SwitchIntent): Generator<[(string | nu
       const other = `${subnets[clash]} of VLAN ${vlans[clash]?.id}`;
       yield [["vlans", at, "address"], `${subnet} overlaps ${other}: give each VLAN a subnet of its own`];
     }
-    for (const [index, { interface: where, address }] of (upnp?.servers ?? []).entries()) {
-      if (where !== `Vlan${id}` || address === undefined || holdsHost(subnet, address)) continue;
+    for (const [index, { interface: where, address, routed }] of (upnp?.servers ?? []).entries()) {
+      if (routed || where !== `Vlan${id}` || address === undefined || holdsHost(subnet, address)) continue;
       const message = `${address} is not a host in ${where}'s subnet ${subnet}: correct the address or the interface`;
       yield [["upnp", "servers", index, "address"], message];
     }

@@ -100,10 +100,10 @@ function* inInterface(
 }
 
 function* strayServers({ upnp, vlans }: SwitchIntent, { running }: SwitchState): Generator<Obstacle> {
-  for (const [at, { interface: name, address }] of (upnp?.servers ?? []).entries()) {
+  for (const [at, { interface: name, address, routed }] of (upnp?.servers ?? []).entries()) {
     const declared = vlans.find(({ id }) => id === sviVlan(name))?.address;
     const own = declared === undefined ? (interfaceIn(running, name)?.addresses ?? []) : [fromCidr(declared)];
-    if (address === undefined || own.length === 0) continue;
+    if (routed || address === undefined || own.length === 0) continue;
     const path = ["upnp", "servers", at, "address"];
     const subnets = own.map(connectedSubnet);
     if (own.some((candidate) => candidate.address === address)) {
