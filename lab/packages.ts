@@ -14,6 +14,7 @@ const daemons: Readonly<Record<string, readonly string[]>> = {
   dnss: ["dnss.service", "dnss.socket"],
   minidlna: ["minidlna.service"],
   "openssh-server": ["ssh.service", "ssh.socket"],
+  prometheus: ["prometheus.service"],
   tor: ["tor.service"],
   unbound: ["unbound.service"],
 };

@@ -1,6 +1,7 @@
 import { copyFile, mkdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { fillTemplate } from "../../files/templates.ts";
+import { nodeImage } from "../../stacks/docker/node.ts";
 import { docker, dockerEnvironment } from "../docker.ts";
 import { type Engine, labPath } from "../home.ts";
 import { programPath } from "../processes.ts";
@@ -37,7 +38,7 @@ export async function buildInternet(engine: Engine, base?: string): Promise<void
   const context = labPath("internet");
   await mkdir(context, { recursive: true });
   for (const file of ["Dockerfile", "start.sh", "keys.sh", "torrc", "unbound.conf"]) {
-    await writeFile(join(context, file), fillTemplate(`lab/internet/${file}`, plan));
+    await writeFile(join(context, file), fillTemplate(`lab/internet/${file}`, { ...plan, nodeImage }));
   }
   await copyFile(programPath("wunderground", import.meta.url), join(context, "wunderground.mts"));
   // BuildKit would ask a registry about a base that is only here.

@@ -1,19 +1,16 @@
-import { type Engine, runningContainers } from "../../stacks/docker/engine.ts";
-import { refuseNamesake } from "../../stacks/docker/ownership.ts";
-import { portsOn } from "../../stacks/docker/ports.ts";
 import { holdsSecrets, missingFiles, plainSecrets } from "../../stacks/file/inputs.ts";
 import { formatPath } from "../../stacks/file/problems.ts";
 import { findProject, readStackFile, type StackFile } from "../../stacks/file/project.ts";
 import type { Site } from "../../stacks/file/schema.ts";
 import { chooseStack } from "../choose-stack.ts";
-import { declaredContainers, readableSite, shortName, siteEngine } from "../declared.ts";
+import { readableSite, shortName } from "../declared.ts";
 import { isInstalled } from "../init/dependency.ts";
 import { type IntentOptions, loadIntent } from "../intent.ts";
 import { backendStacks, complaint, hasPulumi, pulumi } from "../pulumi.ts";
 import { type Finding, fail, failure, pass, warn } from "./finding.ts";
-import { checkPorts } from "./ports.ts";
+import { checkHost, checkMachine } from "./host.ts";
 import { checkSwitches } from "./switches.ts";
-import { checkDocker, checkNode, checkPulumi } from "./tools.ts";
+import { checkNode, checkPulumi } from "./tools.ts";
 
 const mistakes = (error: unknown): Finding[] =>
   (error as Error).message.split("\n").map((line) => failure("file", line, "Correct that line."));
@@ -61,31 +58,6 @@ function checkPackages({ projectFolder }: StackFile): Finding[] {
     : [fail("packages", "The project has no croft installed.", 'Run "npm install" in it.')];
 }
 
-async function checkName(engine: Engine, project: string, stack: string): Promise<Finding[]> {
-  // An engine that is out of reach has a check of its own.
-  const running = await runningContainers(engine).catch(() => []);
-  try {
-    refuseNamesake(running, project, stack);
-    return [];
-  } catch (error) {
-    return [failure("name", (error as Error).message, "Rename the stack.")];
-  }
-}
-
-async function checkContainers(project: string, stack: string, site: Site): Promise<Finding[]> {
-  const containers = declaredContainers(stack, site);
-  if (containers.length === 0) return [];
-  const engine = await siteEngine(site);
-  const memoryMb = containers.reduce((sum, container) => sum + container.memoryMb, 0);
-  const ports = containers.flatMap((container) => container.ports);
-  const findings = await Promise.all([
-    checkDocker(engine, { memoryMb, uplink: site["croft:docker"]?.uplink }),
-    checkName(engine, project, shortName(stack)),
-    checkPorts(engine, shortName(stack), ports),
-  ]);
-  return findings.flat();
-}
-
 async function checkStack(stack: string, only: string | undefined): Promise<Finding[]> {
   let file: StackFile;
   let site: Site;
@@ -97,24 +69,13 @@ async function checkStack(stack: string, only: string | undefined): Promise<Find
   }
   const [state, containers] = await Promise.all([
     hasPulumi() ? checkState(stack, file) : undefined,
-    checkContainers(file.projectName, stack, site),
+    checkHost(file.projectName, stack, site),
   ]);
   const switches =
     state?.status !== "pass" && holdsSecrets(file.config["croft:switches"])
       ? [fail("switches", "Not tried, as their passwords cannot be decrypted.", "Mend Pulumi or the stack, above.")]
       : await checkSwitches(await loadIntent({ stack, switch: only }, { secrets: true }));
   return [...checkFile(file, site), ...checkPackages(file), ...(state ? [state] : []), ...containers, ...switches];
-}
-
-/** With no site to go by: the engine, and whether this host could serve DNS. */
-async function checkMachine(): Promise<Finding[]> {
-  const engine = await siteEngine({});
-  const dns = portsOn("0.0.0.0", { key: "croft:dns.publish", usual: 53, udp: true });
-  const [docker, ports] = await Promise.all([checkDocker(engine, { memoryMb: 0 }), checkPorts(engine, "", dns)]);
-  return [
-    ...docker,
-    ...ports.map((found): Finding => (found.status === "fail" ? { ...found, status: "warn" } : found)),
-  ];
 }
 
 /** Checks what the named site needs, and no more. It changes nothing. */

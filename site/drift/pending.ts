@@ -8,7 +8,7 @@ import { type Difference, differences, secretDifferences } from "./difference.ts
 /** Edits of the stack file that no `pulumi up` has carried to this container yet. */
 export function pendingEdits({ part, settings, memoryMb, ports }: Declared, inputs: ContainerInputs): Difference[] {
   const key = configKey(part);
-  const outer = (memory: number | undefined, addresses: string[]): Facts => ({
+  const outer = (memory: number, addresses: string[]): Facts => ({
     [`${key}.memoryMb`]: String(memory),
     [`${key}, published addresses`]: [...new Set(addresses)].sort().join(" ") || undefined,
   });
@@ -18,7 +18,8 @@ export function pendingEdits({ part, settings, memoryMb, ports }: Declared, inpu
   const { written = {}, deployed = {} } = part.facts?.(settings, files) ?? {};
   const edits = secretDifferences(written, deployed, ["as in the stack file", "an earlier value"]);
   return [
-    ...differences(outer(memoryMb, wanted), outer(inputs.memory, published)),
+    // An engine that cannot limit memory was asked for no limit, whatever the stack file said.
+    ...differences(outer(memoryMb, wanted), outer(inputs.memory || memoryMb, published)),
     ...edits.map((edit) => ({ ...edit, where: `${key}.${edit.where}` })),
   ];
 }

@@ -4,10 +4,11 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { formatEndpoint } from "../../services/runtime/settings.ts";
-import { isAtLeast } from "../../site/doctor/finding.ts";
-import { judgeListeners, parseListeners } from "../../site/doctor/ports.ts";
-import { judgeEngine } from "../../site/doctor/tools.ts";
+import { isAtLeast } from "../../stacks/docker/fitness/finding.ts";
+import { parseListeners } from "../../stacks/docker/fitness/machine.ts";
+import { judgeListeners } from "../../stacks/docker/fitness/ports.ts";
 import { portsOn } from "../../stacks/docker/ports.ts";
+import { dockerProgram } from "../stacks/hosts.ts";
 import { croft } from "../support/croft.ts";
 import { emulatedSwitch, workplace } from "./site-fixtures.ts";
 
@@ -71,7 +72,7 @@ describe("croft doctor", () => {
   test("finds the project's only stack, and names a wrong address and a plain password", async () => {
     const config = { "croft:relay": { publish: "192.0.2.77", stations: { roof: { password: "hunter2" } } } };
     const files = { "Pulumi.yaml": "name: p\n", "Pulumi.barn.yaml": stringify({ config }) };
-    const { stdout } = await workplace(files).run("doctor");
+    const { stdout } = await workplace(files, { docker: dockerProgram() }).run("doctor");
     expect(stdout).toMatch(/address 192.0.2.77 +fail .*\n +Fix: Set croft:relay.publish to one of .*127.0.0.1/);
     expect(stdout).toMatch(/secret +warn +Pulumi.barn.yaml:6/);
     expect(stdout).not.toContain("hunter2");
@@ -88,8 +89,12 @@ describe("ports", () => {
 
   test("names the program that holds every address", () => {
     expect(judge('udp   UNCONN 0   0   *:53   *:*   users:(("dnsmasq",pid=7,fd=4))').detail).toBe(
-      "dnsmasq listens on 0.0.0.0:53.",
+      "croft:dns.publish: UDP port 192.168.1.10:53 is taken by another program (dnsmasq), which listens on *:53.",
     );
+  });
+
+  test("a program on every IPv6 address alone is no obstacle to an IPv4 one", () => {
+    expect(judge("udp UNCONN 0 0 [::]:53 [::]:*").status).toBe("pass");
   });
 
   test("reads any address that ss prints", () => {
@@ -101,12 +106,6 @@ describe("ports", () => {
       }),
     );
   });
-});
-
-test("warns of an engine with too little memory", () => {
-  const info = { ServerVersion: "20.10.24+dfsg1", MemoryLimit: true, MemTotal: 2 ** 30 };
-  const statuses = (memoryMb) => judgeEngine({ host: "h", sshOptions: [] }, info, memoryMb).map(({ status }) => status);
-  expect([statuses(1024), statuses(1025)]).toEqual([["pass"], ["pass", "warn"]]);
 });
 
 test("compares versions by number", () => {

@@ -2,7 +2,8 @@ import { definePart } from "../part.ts";
 import { torSchema } from "./schema.ts";
 import { torrc } from "./torrc.ts";
 
-const withoutPassword = (text: string): string => text.replace(/^(#|HashedControlPassword ).*\n/gm, "");
+/** What follows croft's own last line. Those before it change with croft, which is no edit of the stack file. */
+const userLines = (text: string): string => text.replace(/^.*?^Log .*?\n/ms, "");
 
 export const tor = definePart({
   name: "tor",
@@ -10,8 +11,8 @@ export const tor = definePart({
   schema: torSchema,
   containers: ({ memoryMb }) => [{ name: "tor", memoryMb, ports: [] }],
   facts: ({ options }, files) => ({
-    written: { options: withoutPassword(torrc("", options)) },
-    deployed: { options: withoutPassword(files.torrc ?? "") },
+    written: { options: userLines(torrc("", options)) },
+    deployed: { options: userLines(files.torrc ?? "") },
   }),
   async declare(settings, { host }) {
     const { Tor } = await import("./tor.ts");

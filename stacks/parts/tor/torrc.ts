@@ -32,10 +32,14 @@ export function hashControlPassword(password: string, salt: Buffer): string {
 export function torrc(password: string, options: z.output<typeof torOptions>): string {
   // A random salt would change the file, and so replace the container, on every `up`.
   const salt = createHash("sha256").update(`salt ${password}`).digest().subarray(0, 8);
+  const lines = Object.entries(options).flatMap(([key, values]) =>
+    [values].flat().map((one) => ({ key, value: quoted(one) })),
+  );
+  const namesObfs4 = (option: string): boolean =>
+    lines.some(({ key, value }) => key.toLowerCase() === option && /^"\s*(\w+,)*obfs4\b/.test(value));
   return fillTemplate("tor/torrc", {
     hashedPassword: hashControlPassword(password, salt),
-    options: Object.entries(options).flatMap(([key, values]) =>
-      [values].flat().map((one) => ({ key, value: quoted(one) })),
-    ),
+    obfs4: namesObfs4("bridge") && !namesObfs4("clienttransportplugin"),
+    options: lines,
   });
 }

@@ -1,5 +1,5 @@
 # What stands for the internet in the lab: Tor's authorities, a DoH resolver and Weather Underground.
-ARG BASE=node:24.11.1-bookworm-slim
+ARG BASE={{nodeImage}}
 FROM ${BASE}
 RUN command -v tor || { apt-get update && apt-get install --yes --no-install-recommends tor unbound openssl iproute2; }
 COPY . /lab

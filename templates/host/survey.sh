@@ -1,0 +1,9 @@
+# What Docker does not tell of its host. It only reads, and leaves out whatever this host cannot say.
+PATH=$PATH:/usr/sbin:/sbin
+for name in kernel/hostname net/ipv4/ip_nonlocal_bind net/ipv6/ip_nonlocal_bind net/ipv4/ip_unprivileged_port_start; do
+  read -r value <"/proc/sys/$name" && echo "$name=$value"
+done
+rootlesskit=$(command -v rootlesskit || echo "$HOME/bin/rootlesskit")
+getcap "$rootlesskit"
+ip -o address && echo listed=addresses
+ss -Hlntup && echo listed=listeners
