@@ -1,4 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
+import { admit } from "./docker/fitness/admit.ts";
 import { DockerHost } from "./docker/host.ts";
 import { readSite } from "./file/config.ts";
 import type { Site } from "./file/schema.ts";
@@ -9,7 +10,8 @@ import { Switch } from "./switch/switch.ts";
 
 async function declareParts(config: Site): Promise<void> {
   const host = new DockerHost("docker", config["croft:docker"]);
-  await host.contact;
+  const containers = presentParts(config).flatMap(({ part, settings }) => part.containers(settings));
+  await admit(await host.contact, { containers, uplink: config["croft:docker"]?.uplink, nodeBase: host.bases.node });
   const components = new Map<Part, Promise<unknown>>();
   const program: Program = {
     ...neighbours(config),

@@ -1,16 +1,25 @@
 import * as docker from "@pulumi/docker";
 import * as pulumi from "@pulumi/pulumi";
+import { known, namedHook } from "../pulumi/hook.ts";
 import { plainly } from "../pulumi/plainly.ts";
+import { admit } from "./fitness/admit.ts";
+import { confinement } from "./fitness/confinement.ts";
 import type { DockerHost } from "./host.ts";
 import { projectLabel } from "./ownership.ts";
-import { type Port, portConflict } from "./ports.ts";
-import { waitFor } from "./readiness.ts";
+import type { Port } from "./ports.ts";
+import type { Proof } from "./proof.ts";
+import { type Goal, waitFor } from "./readiness.ts";
+import { confirm, graceSeconds, makeWay, prove, type Successor, type Turns } from "./succession.ts";
 
 export interface ContainerArgs {
   readonly host: DockerHost;
   /** The name on the engine, where it differs from the resource's. */
   readonly part?: string;
+  /** Other names that the container which this one replaces may have. */
+  readonly formerParts?: readonly string[];
   readonly image: pulumi.Input<string>;
+  /** The name that the image was built under, where it differs from the resource's. */
+  readonly imagePart?: string;
   readonly memoryMb: number;
   /** With none, the container has no network at all. */
   readonly networks: readonly docker.types.input.ContainerNetworksAdvanced[];
@@ -23,7 +32,14 @@ export interface ContainerArgs {
   /** Keeps Docker's resolver from passing the container's lookups on to the host's. */
   readonly localNamesOnly?: boolean;
   /** The arguments of /app/health.sh, and how long the first success may take. A one-shot job has none. */
-  readonly health?: { readonly args?: readonly string[]; readonly withinSeconds: number };
+  readonly health?: {
+    readonly args?: readonly string[];
+    readonly withinSeconds: number;
+    readonly needsInternet?: boolean;
+  };
+  readonly proof?: Proof;
+  /** For members of a cluster, which may not all be replaced at once. */
+  readonly turns?: Turns;
   readonly after?: readonly Ready[];
 }
 
@@ -37,83 +53,111 @@ export function goDuration(seconds: number): string {
   return `${seconds >= 60 ? `${Math.floor(seconds / 60)}m` : ""}${seconds % 60}s`;
 }
 
-async function checkPorts({ host, ports = [] }: ContainerArgs): Promise<void> {
-  const { engine, running } = await host.contact;
-  await plainly(async () => {
-    for (const port of ports) {
-      const conflict = await portConflict(engine, pulumi.getStack(), port, running);
-      if (conflict !== undefined) throw new Error(conflict);
-    }
-  });
-}
-
 function publishedPort({ address, internal, protocol }: Port): docker.types.input.ContainerPort {
   return { ip: address.host, external: address.port, internal, protocol };
 }
 
-/** The one way that croft runs a container: unprivileged, bounded, and waited for. */
-export function runContainer(resource: string, args: ContainerArgs, parent: pulumi.Resource): Ready {
+/** Unprivileged and bounded. */
+function containerInputs(name: string, args: ContainerArgs): docker.ContainerArgs {
   const { host, health, networks } = args;
-  const name = host.nameOf(args.part ?? resource);
   const uploads = pulumi
     .output(args.files)
     .apply((files) => Object.entries(files).map(([file, content]) => ({ file: `/etc/croft/${file}`, content })));
+  const confined = pulumi.output(host.contact.then(({ info }) => confinement(info, args.memoryMb)));
+  return {
+    name,
+    image: args.image,
+    labels: [...host.labels, { label: projectLabel, value: pulumi.getProject() }],
+    envs: args.environment && Object.entries(args.environment).map(([key, value]) => `${key}=${value}`),
+    // Uploads rule out a read-only root. It comes to the same: all but /data and /tmp belongs to root.
+    uploads: pulumi.secret(uploads),
+    volumes: args.volume === undefined ? undefined : [{ volumeName: args.volume, containerPath: "/data" }],
+    tmpfs: { "/tmp": "rw,exec,nosuid,nodev,size=64m" },
 
-  const container = new docker.Container(
-    resource,
-    {
-      name,
-      image: args.image,
-      labels: [...host.labels, { label: projectLabel, value: pulumi.getProject() }],
-      envs: args.environment && Object.entries(args.environment).map(([key, value]) => `${key}=${value}`),
-      // Uploads rule out a read-only root. It comes to the same: all but /data and /tmp belongs to root.
-      uploads: pulumi.secret(uploads),
-      volumes: args.volume === undefined ? undefined : [{ volumeName: args.volume, containerPath: "/data" }],
-      tmpfs: { "/tmp": "rw,exec,nosuid,nodev,size=64m" },
+    user: "10001:10001",
+    init: true,
+    capabilities: { drops: ["ALL"] },
+    securityOpts: confined.securityOpts,
+    memory: confined.memory,
+    memorySwap: confined.memorySwap,
+    logDriver: "json-file",
+    logOpts: { "max-size": "10m", "max-file": "3" },
 
-      user: "10001:10001",
-      init: true,
-      capabilities: { drops: ["ALL"] },
-      securityOpts: ["no-new-privileges:true"],
-      memory: args.memoryMb,
-      // Left out, Docker doubles it, and the provider sees a change on every run.
-      memorySwap: args.memoryMb,
-      logDriver: "json-file",
-      logOpts: { "max-size": "10m", "max-file": "3" },
+    ...(networks.length > 0 ? { networksAdvanced: [...networks] } : { networkMode: "none" }),
+    ports: args.ports?.length ? args.ports.map(publishedPort) : undefined,
+    dns: args.localNamesOnly ? ["127.0.0.1"] : undefined,
 
-      ...(networks.length > 0 ? { networksAdvanced: [...networks] } : { networkMode: "none" }),
-      ports: args.ports?.length ? args.ports.map(publishedPort) : undefined,
-      dns: args.localNamesOnly ? ["127.0.0.1"] : undefined,
-
-      restart: health ? "unless-stopped" : "no",
-      mustRun: health !== undefined,
-      destroyGraceSeconds: 30,
-      healthcheck: health && {
-        tests: ["CMD", "bash", "/app/health.sh", ...(health.args ?? [])],
-        interval: "5s",
-        timeout: "10s",
-        retries: 3,
-        startPeriod: goDuration(health.withinSeconds),
-      },
+    restart: health ? "unless-stopped" : "no",
+    mustRun: health !== undefined,
+    destroyGraceSeconds: graceSeconds,
+    healthcheck: health && {
+      tests: ["CMD", "bash", "/app/health.sh", ...(health.args ?? [])],
+      interval: "5s",
+      timeout: "10s",
+      retries: 3,
+      startPeriod: goDuration(health.withinSeconds),
     },
-    {
-      parent,
-      provider: host.provider,
-      dependsOn: [...(args.after ?? []), checkPorts(args).then(() => host.provider)],
-      // The old container has to give up its name, ports and volume first.
-      deleteBeforeReplace: true,
-      // The provider accepts an edit of the health check, and does nothing with it.
-      replaceOnChanges: ["healthcheck"],
-      additionalSecretOutputs: ["uploads"],
-    },
-  );
+  };
+}
+
+function goal({ host, health }: ContainerArgs): Goal {
+  if (health === undefined) return "finished";
+  return health.needsInternet && !host.proves ? "running" : "healthy";
+}
+
+/** The one way that croft runs a container: proved before it takes over, and waited for. */
+export function runContainer(resource: string, args: ContainerArgs, parent: pulumi.Resource): Ready {
+  const { host, health, proof, turns, ports = [], formerParts = [] } = args;
+  const name = host.nameOf(args.part ?? resource);
+  const inputs = containerInputs(name, args);
+  const successor = async (): Promise<Successor> => ({
+    engine: (await host.contact).engine,
+    name,
+    formerNames: formerParts.map((part) => host.nameOf(part)).filter((former) => former !== name),
+    blueprint: await known(inputs),
+    files: await known(args.files),
+    ports,
+    proof,
+    turns,
+  });
+  let proved: Successor | undefined;
+
+  // Pulumi runs this just when the container is new or replaced. If it throws, the engine and the state stay as they are.
+  const takeOver = namedHook(`replace ${name}`, async () => {
+    const next = await successor();
+    if (host.proves) await prove(next);
+    else if (proof) pulumi.log.warn(`${name} takes over unproved, since croft:docker.prove is false.`);
+    proved = host.proves ? next : undefined;
+    await makeWay(next);
+  });
+  // The provider changes the memory limit of the running container, which the kernel kills if it is too low.
+  const shrink = namedHook(`resize ${name}`, async ({ oldInputs }) => {
+    if (host.proves && args.memoryMb < oldInputs?.memory) await prove(await successor());
+  });
+
+  const admitted = host.contact.then((survey) => admit(survey, { containers: [args], nodeBase: host.bases.node }));
+  const container = new docker.Container(resource, inputs, {
+    parent,
+    provider: host.provider,
+    dependsOn: [...(args.after ?? []), admitted.then(() => host.provider)],
+    // Left to itself, the provider deletes a container with a fixed name first, before any hook could prove the new one.
+    deleteBeforeReplace: false,
+    hooks: { beforeCreate: [takeOver], beforeUpdate: [shrink] },
+    // The provider accepts an edit of the health check, and does nothing with it.
+    replaceOnChanges: ["healthcheck"],
+    // The engine adds the log-opts of its daemon.json, which the provider reads back as a reason to replace.
+    ignoreChanges: ["logOpts"],
+    additionalSecretOutputs: ["uploads"],
+  });
 
   return container.id.apply(async () => {
     if (pulumi.runtime.isDryRun()) return container;
     const { engine } = await host.contact;
-    await plainly(() =>
-      waitFor(engine, name, health ? "healthy" : "finished", health?.withinSeconds ?? jobLimitSeconds),
-    );
+    await plainly(async () => {
+      await waitFor(engine, name, goal(args), health?.withinSeconds ?? jobLimitSeconds);
+      if (proved) await confirm(proved);
+      await host.pruneImages(args.imagePart ?? resource, await known(args.image));
+    });
     return container;
   });
 }

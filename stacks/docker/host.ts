@@ -3,9 +3,12 @@ import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
 import { validate } from "../pulumi/arguments.ts";
 import { plainly } from "../pulumi/plainly.ts";
-import { defaultHost, type Engine, type Inspection, runningContainers } from "./engine.ts";
+import { defaultHost } from "./engine.ts";
+import { type Survey, surveyHost } from "./fitness/survey.ts";
 import { refuseNamesake, stackLabel } from "./ownership.ts";
+import { listTags, pruneImages, type Tag } from "./prune.ts";
 import { dockerSchema } from "./schema.ts";
+import { sharedSshOptions } from "./ssh.ts";
 
 export type DockerHostArgs = z.input<typeof dockerSchema>;
 
@@ -23,25 +26,33 @@ let sharedHost: DockerHost | undefined;
 export class DockerHost extends pulumi.ComponentResource {
   readonly provider: docker.Provider;
   readonly bases: z.output<typeof dockerSchema>["images"];
+  readonly upgraded: string | undefined;
+  /** Whether a new container has to do its job before it takes over. */
+  readonly proves: boolean;
   /** Resolves once the engine has answered, with what it was running then. */
-  readonly contact: Promise<{ engine: Engine; running: Inspection[] }>;
+  readonly contact: Promise<Survey>;
+  #tags: Promise<Tag[]> | undefined;
   #uplink: pulumi.Input<string> | undefined;
 
   constructor(name: string, args: DockerHostArgs = {}, options?: pulumi.ComponentResourceOptions) {
     super("croft:index:DockerHost", name, {}, options);
-    const { host, sshOptions, uplink, images } = validate(dockerSchema, args, name);
+    const { host, sshOptions, uplink, prove, images, upgraded } = validate(dockerSchema, args, name);
     this.bases = images;
+    this.upgraded = upgraded;
+    this.proves = prove;
     this.#uplink = uplink;
     this.contact = plainly(async () => {
-      const engine = { host: host ?? (await defaultHost()), sshOptions };
-      const running = await runningContainers(engine);
-      refuseNamesake(running, pulumi.getProject(), pulumi.getStack());
-      return { engine, running };
+      const survey = await surveyHost({ host: host ?? (await defaultHost()), sshOptions });
+      refuseNamesake(survey.running, pulumi.getProject(), pulumi.getStack());
+      return survey;
     });
     // An explicit provider: a default one would refresh against whatever DOCKER_HOST the state remembers.
     this.provider = new docker.Provider(
       name,
-      { host: this.contact.then(({ engine }) => engine.host), sshOpts: sshOptions.length > 0 ? sshOptions : undefined },
+      {
+        host: this.contact.then(({ engine }) => engine.host),
+        sshOpts: this.contact.then(({ engine }) => sharedSshOptions(engine)),
+      },
       { parent: this },
     );
     this.registerOutputs();
@@ -64,6 +75,13 @@ export class DockerHost extends pulumi.ComponentResource {
     return `croft-${pulumi.getStack()}-${part}`;
   }
 
+  /** Removes a part's images, all but the one with this id. */
+  async pruneImages(part: string, inUse: string): Promise<void> {
+    const { engine } = await this.contact;
+    this.#tags ??= listTags(engine, this.nameOf("").toLowerCase());
+    await pruneImages(engine, await this.#tags, this.nameOf(part).toLowerCase(), inUse);
+  }
+
   get labels(): { label: string; value: string }[] {
     return [{ label: stackLabel, value: pulumi.getStack() }];
   }
@@ -79,7 +97,8 @@ export class DockerHost extends pulumi.ComponentResource {
         options: reach === "published" ? { "com.docker.network.bridge.enable_ip_masquerade": "false" } : undefined,
         labels: this.labels,
       },
-      { parent, provider: this.provider, deleteBeforeReplace: true },
+      // Docker Desktop and daemon.json add options, which the provider reads back as a reason to replace.
+      { parent, provider: this.provider, deleteBeforeReplace: true, ignoreChanges: ["options"] },
     ).name;
   }
 

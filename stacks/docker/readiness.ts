@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { docker, type Engine, type Inspection, inspect } from "./engine.ts";
 
-/** What a container is waited for: a service's health check, or a job's end. */
-export type Goal = "healthy" | "finished";
+/** What a container is waited for: a pass of its health check, any result of that check, or a job's end. */
+export type Goal = "healthy" | "running" | "finished";
 
 export type Progress = "reached" | "waiting" | { readonly failure: string };
 
@@ -16,12 +16,15 @@ export function judge({ State: state, RestartCount }: Inspection, goal: Goal, re
   if (state.Status === "restarting" || RestartCount > restarts)
     return { failure: state.ExitCode ? ending : "keeps restarting" };
   if (state.Status !== "running") return { failure: `is ${state.Status}; "pulumi up --refresh" starts it again` };
+  if (goal === "running") return state.Health?.Log?.length ? "reached" : "waiting";
   if (state.Health?.Status === "unhealthy") return { failure: "is unhealthy" };
   return state.Health?.Status === "healthy" ? "reached" : "waiting";
 }
 
+export const indented = (log: string): string => log.trimEnd().replace(/^(?=.)/gm, "  ");
+
 export async function lastLogLines(engine: Engine, name: string): Promise<string> {
-  return (await docker(engine, "logs", "--tail", "20", name)).stdall.trimEnd().replace(/^/gm, "  ");
+  return indented((await docker(engine, "logs", "--tail", "20", name)).stdall);
 }
 
 /**

@@ -9,6 +9,7 @@ import { CroftResource } from "../../pulumi/dynamic.ts";
 import { brokerAddresses, brokerParts, brokerPorts, clusterId, kafkaProblems, serverProperties } from "./cluster.ts";
 import { kafkaPort, kafkaSchema } from "./schema.ts";
 import type { Topic } from "./topic-provider.ts";
+import { brokerTurns } from "./turns.ts";
 
 const ownKeys = ["brokers", "publish", "topic", "partitions", "retentionHours", "memoryMb"] as const;
 
@@ -43,6 +44,7 @@ export class Kafka extends pulumi.ComponentResource {
     this.network = host.network(`${name}-inner`, "inner", this);
     const networks = [this.network, ...(addresses.length > 0 ? [host.network(`${name}-lan`, "published", this)] : [])];
 
+    const turns = brokers > 1 ? brokerTurns(hosts) : undefined;
     const running = parts.map((part, index) => {
       // The first broker is one resource whatever their number, so that it hands its port over when that changes.
       return runContainer(
@@ -50,14 +52,18 @@ export class Kafka extends pulumi.ComponentResource {
         {
           host,
           part,
+          formerParts: index === 0 ? [name, `${name}-1`] : [],
           image,
+          imagePart: name,
           memoryMb,
           networks: networks.map((network) => ({ name: network })),
           ports: brokerPorts(name, own, index),
-          environment: { CLUSTER_ID: clusterId(hosts) },
+          // A fixed heap: with no memory cgroup, the JVM would take its share of the whole host.
+          environment: { CLUSTER_ID: clusterId(hosts), HEAP_MB: String(Math.floor(memoryMb * 0.4)) },
           files: { "server.properties": serverProperties(hosts, index, addresses[index]) },
           volume: host.volume(part, this),
           health: { withinSeconds: 240 },
+          turns,
         },
         this,
       );

@@ -11,6 +11,7 @@ export interface Topic {
   readonly retentionHours: number;
 }
 
+type Cluster = Pick<Topic, "engine" | "brokers">;
 type Layout = Pick<Topic, "partitions" | "retentionHours">;
 
 const hourMs = 3_600_000;
@@ -24,25 +25,25 @@ const declared = ({ engine, brokers, topic, partitions, retentionHours }: Topic)
   retentionHours,
 });
 
-async function healthyBroker({ engine, brokers }: Topic): Promise<string | undefined> {
+async function healthyBroker({ engine, brokers }: Cluster): Promise<string | undefined> {
   const containers = await inspect(engine, ...brokers);
   return containers
     .find(({ State }) => State.Status === "running" && State.Health?.Status === "healthy")
     ?.Name.slice(1);
 }
 
-async function tool(topic: Topic, className: string, ...args: string[]): Promise<string> {
-  const broker = await healthyBroker(topic);
-  if (broker === undefined) throw new Error(`No Kafka broker is healthy. See "docker logs ${topic.brokers[0]}".`);
+async function tool(cluster: Cluster, className: string, ...args: string[]): Promise<string> {
+  const broker = await healthyBroker(cluster);
+  if (broker === undefined) throw new Error(`No Kafka broker is healthy. See "docker logs ${cluster.brokers[0]}".`);
   const server = `--bootstrap-server=${broker}:9092`;
-  const run = await docker(topic.engine, "exec", broker, "bash", "/app/tool.sh", className, server, ...args);
-  if (!run.ok)
-    throw new Error(`Kafka refused a change to ${topic.topic}: ${run.stdall.split("\n").slice(0, 5).join("\n")}`);
+  const run = await docker(cluster.engine, "exec", broker, "bash", "/app/tool.sh", className, server, ...args);
+  if (!run.ok) throw new Error(`Kafka refused "${args.join(" ")}": ${run.stdall.split("\n").slice(0, 5).join("\n")}`);
   return run.stdout;
 }
 
-function topics(topic: Topic, ...args: string[]): Promise<string> {
-  return tool(topic, "org.apache.kafka.tools.TopicCommand", ...args);
+/** Runs `kafka-topics`. */
+export function topics(cluster: Cluster, ...args: string[]): Promise<string> {
+  return tool(cluster, "org.apache.kafka.tools.TopicCommand", ...args);
 }
 
 /** Reads one topic's line in `kafka-topics --describe`. With no retention of its own, a topic has Kafka's week. */

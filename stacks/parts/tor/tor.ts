@@ -1,11 +1,14 @@
 import { randomBytes } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
+import { type Endpoint, parseEndpoint } from "../../../services/runtime/settings.ts";
 import { type Ready, runContainer } from "../../docker/container.ts";
 import { templateContext } from "../../docker/context.ts";
 import { DockerHost, type OnHost } from "../../docker/host.ts";
 import { buildImage } from "../../docker/image.ts";
 import { validate } from "../../pulumi/arguments.ts";
+import { known } from "../../pulumi/hook.ts";
+import { torProof } from "./proof.ts";
 import { torSchema } from "./schema.ts";
 import { torrc } from "./torrc.ts";
 
@@ -17,6 +20,7 @@ export class Tor extends pulumi.ComponentResource {
   readonly socks: string;
   readonly control: { readonly address: string; readonly password: pulumi.Output<string> };
   readonly ready: Ready;
+  readonly #destinations: pulumi.Input<Endpoint[]>[] = [];
 
   constructor(name: string, args: TorArgs = {}, options?: pulumi.ComponentResourceOptions) {
     super("croft:index:Tor", name, {}, options);
@@ -45,10 +49,16 @@ export class Tor extends pulumi.ComponentResource {
         environment: { INNER_NAME: innerName },
         files: { torrc: password.apply((text) => torrc(text, settings.options)) },
         volume: host.volume(name, this),
-        health: { withinSeconds: 300 },
+        health: { withinSeconds: 300, needsInternet: true },
+        proof: torProof(parseEndpoint(this.socks), async () => (await known(this.#destinations)).flat()),
       },
       this,
     );
     this.registerOutputs();
+  }
+
+  /** Names servers that a client uses. A new Tor has to connect to one of them before it takes over. */
+  carryTo(servers: pulumi.Input<Endpoint[]>): void {
+    this.#destinations.push(servers);
   }
 }

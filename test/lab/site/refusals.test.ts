@@ -45,7 +45,7 @@ test("a port that is taken is named, and the container that would have moved the
 
 test("a container that does not come up is named, with its last log lines", async () => {
   onTestFinished(() => pulumiUp("--refresh").then(() => {}));
-  const output = await refusal({ "croft:tor.options.NoSuchOption": true });
+  const output = await refusal({ "croft:tor.options.NoSuchOption": true, "croft:docker.prove": false });
   expect(output).toMatch(/croft-lab-tor (exited with status 1|keeps restarting)/);
   expect(output).toContain("Unknown option 'NoSuchOption'");
 });
