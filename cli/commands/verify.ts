@@ -19,9 +19,10 @@ import {
   runFleet,
 } from "../fleet.ts";
 import { addIntentOptions } from "../intent-options.ts";
+import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
 import { formatTable } from "../table.ts";
 
-interface Options extends IntentOptions, FleetOptions {
+interface Options extends IntentOptions, FleetOptions, SavedConfigOptions {
   readonly mroute?: string;
   readonly wait?: number;
   readonly strict?: boolean;
@@ -31,7 +32,7 @@ interface Options extends IntentOptions, FleetOptions {
 
 export function define(command: Command): void {
   const wait = new Option("--wait <seconds>", "Poll for up to this long, until the verdicts settle with no failure");
-  addIntentOptions(command)
+  addSavedConfigOption(addIntentOptions(command))
     .option("--mroute <file>", "Judge saved `show ip mroute` output, with no connection; - is standard input")
     .addOption(wait.argParser(wholeNumber(0, 86_400)).conflicts("mroute"))
     .option("--strict", "Count an idle check as a failure")
@@ -41,13 +42,21 @@ export function define(command: Command): void {
   addExamples(
     command,
     "croft verify --stack home --wait 60",
-    "croft verify -f switches.yaml --mroute mroute.txt --html report.html",
+    "croft verify -f switches.yaml --running-config running.txt --mroute mroute.txt --html report.html",
   );
 }
 
 async function verify(options: Options): Promise<void> {
-  refuseOverwriting([options.file, options.mroute], [options.junit, options.html]);
-  const { mroute, strict = false } = options;
+  refuseOverwriting([options.file, options.mroute, options.runningConfig], [options.junit, options.html]);
+  const { mroute, runningConfig, strict = false } = options;
+  if (runningConfig !== undefined && mroute === undefined) {
+    throw new Error(
+      '--running-config needs --mroute too, with the output of "show ip mroute". One file may hold both.',
+    );
+  }
+  if (runningConfig === "-" && mroute === "-") {
+    throw new Error("Standard input can be read only once. Give --running-config or --mroute a file.");
+  }
   const loaded = requireSwitches(await loadIntent(options, { secrets: mroute === undefined }));
   if (mroute !== undefined) onlySwitch(loaded, "--mroute");
   if (!Object.values(loaded.switches).some(asksForChecks)) {
@@ -55,8 +64,9 @@ async function verify(options: Options): Promise<void> {
       'There is nothing to verify. Give a switch "expect", or "upnp" with a client apart from its servers.',
     );
   }
+  const configuration = readSavedState(options, loaded);
   const switches = await runFleet(loaded, options, async (intent, _name, progress) =>
-    mroute === undefined ? verifyLive(intent, options, progress) : verifySaved(intent, mroute),
+    mroute === undefined ? verifyLive(intent, options, progress) : verifySaved(intent, mroute, configuration),
   );
   const report = { switches, strict, at: new Date() };
   if (switches.flatMap(outcomeChecks).some((check) => isFailure(check, strict))) failCheck();

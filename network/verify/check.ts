@@ -11,13 +11,34 @@ export interface Verdict {
   readonly fix?: string;
 }
 
+/** The checks of a client and a server. `announce` and `events` start at the server, and the others at the client. */
+export type PathCheck = "announce" | "search" | "media" | "events";
+
+export type LegName = "join" | "notify" | "search" | "reply" | "request" | "stream" | "event" | "receipt";
+
+/** One kind of packet that a check needs, and what the switch's ACLs do with it. */
+export interface Leg {
+  readonly leg: LegName;
+  /** The interface that it comes in by. */
+  readonly from: string;
+  /** The interface that it leaves by. A join is for the switch itself, and has none. */
+  readonly to?: string;
+  /** Such as `TCP from 192.168.2.10 to 192.168.1.3 port 8200`. */
+  readonly packet: string;
+  readonly ruling: "permit" | "deny" | "unknown";
+  /** The ACLs that it passes, or the one that stands in its way. */
+  readonly reason: string;
+}
+
 export interface Check extends Verdict {
-  /** `announce` is server to client, and `search` client to server. `output` reports lines that were not understood. */
-  readonly check: "announce" | "search" | "expect" | "output";
+  /** `output` reports lines that were not understood. */
+  readonly check: PathCheck | "expect" | "output";
   /** The client's interface. For `expect`, the outgoing interfaces, or else the incoming one. */
   readonly interface: string;
-  /** For `announce` and `search`, as the intent names it. */
+  /** For a check of a client and a server, as the intent names it. */
   readonly server?: { readonly interface: string; readonly address?: string | undefined };
+  /** For the same checks, where the switch's configuration was read. */
+  readonly legs?: readonly Leg[];
   readonly expected?: Expectation;
   /** For an `expect` that fails on only some of its outgoing interfaces, the others. */
   readonly reached?: readonly string[];
@@ -43,12 +64,14 @@ export function isFailure({ status }: Verdict, strict: boolean): boolean {
   return status === "fail" || (strict && status === "idle");
 }
 
+export const startsAtServer = (check: string): boolean => check === "announce" || check === "events";
+
 /** What is checked, as `192.168.1.3 → Vlan2`. */
 export function flowLabel({ check, interface: where, server, expected }: Check): string {
   if (expected) return [entryName(expected), ...(expected.outgoing.length > 0 ? [where] : [])].join(" → ");
   if (server === undefined) return "the switch's output";
   const name = server.address ?? server.interface;
-  return check === "announce" ? `${name} → ${where}` : `${where} → ${name}`;
+  return startsAtServer(check) ? `${name} → ${where}` : `${where} → ${name}`;
 }
 
 export function entryName({ source, group }: { source: string; group: string }): string {

@@ -4,9 +4,9 @@ import { canonicalInterface } from "../ios/interface-name.ts";
 import type { Platform } from "../ios/platform.ts";
 import { fail, type Verdict } from "./check.ts";
 import type { MrouteTable, Route } from "./mroute.ts";
-import type { Link, Membership, MulticastSummary, PimInterface, RpMapping } from "./show.ts";
+import type { Link, Membership, MulticastSummary, PimInterface, PimNeighbor, ReversePath, RpMapping } from "./show.ts";
 
-/** What a connection shows and a saved table does not. */
+/** What a connection shows and a table of routes does not. */
 export interface MulticastState {
   readonly config: Config;
   readonly platform: Platform;
@@ -15,6 +15,21 @@ export interface MulticastState {
   readonly pim: readonly PimInterface[];
   readonly members: readonly Membership[];
   readonly mappings: readonly RpMapping[];
+  /** Read only where a server is `routed`. */
+  readonly neighbors?: readonly PimNeighbor[];
+  /** The way back to each `routed` server, by its address. Null where the switch has none. */
+  readonly reversePaths?: ReadonlyMap<string, ReversePath | null>;
+  /** It was worked out from a saved configuration, so links are taken to be up, and members and mappings are unknown. */
+  readonly saved?: boolean;
+}
+
+/** One end of a flow. */
+export interface End {
+  readonly role: "server" | "client";
+  readonly interface: string;
+  readonly address?: string | undefined;
+  readonly ports?: readonly number[] | undefined;
+  readonly routed?: boolean | undefined;
 }
 
 export interface Evidence {
@@ -32,6 +47,13 @@ export const routingOff: Verdict = fail(
   "Multicast routing is off.",
   'Run "croft apply", or configure "ip multicast-routing" (with "distributed" on a 3560 or 3750).',
 );
+
+export const noMulticast: Verdict = fail(
+  "The switch's image or licence has no multicast routing.",
+  "Move it from LAN Base to IP Base or IP Services, or route these VLANs on another switch.",
+);
+
+export const lacksMulticast = ({ licence }: Platform): boolean => licence === "lanbase" || licence === "lanlite";
 
 /** Sorts a table by group in one pass, so that many expectations over many routes stay linear. */
 export function groupsIn(table: MrouteTable): (group: string) => Group {
@@ -59,6 +81,14 @@ function withCanonicalNames(route: Route): Route {
   };
 }
 
+/** The routes of those at an end who have sent. One with the RP bit records a router's prune, not a host's packet. */
+export function sendersAt({ sources }: Group, end: End): Route[] {
+  return sources.filter(
+    ({ source, incoming, flags }) =>
+      !/r/i.test(flags) && (end.address ? source === end.address : incoming === end.interface),
+  );
+}
+
 /** An interface in the outgoing list gets packets only while its state is Forward. */
 export function forwards(route: Route | undefined, name: string): boolean {
   return route?.outgoing.some((entry) => entry.interface === name && entry.state === "Forward") ?? false;
@@ -69,6 +99,12 @@ export function shortfall(route: Route, name: string): string {
   if (route.outgoing.length === 0) return "is pruned, with a Null outgoing list";
   const listed = route.outgoing.some((entry) => entry.interface === name);
   return listed ? `has ${name} in the Prune state` : `does not have ${name} in its outgoing list`;
+}
+
+/** The lines of an interface's configuration that match. */
+export function interfaceLines({ config }: MulticastState, name: string, pattern: RegExp): RegExpExecArray[] {
+  const lines = config.stanzas.get(`interface ${name}`) ?? [];
+  return lines.map((line) => pattern.exec(line)).filter((match) => match !== null);
 }
 
 export function interfaceRow<Row extends { interface: string }>(rows: readonly Row[], name: string): Row | undefined {

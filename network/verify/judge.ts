@@ -1,8 +1,7 @@
 import { type Expectation, type SwitchIntent, ssdpGroup, type Upnp } from "../intent/schema.ts";
-import { type Check, entryName, fail, idle, pass, spokenList, type Verdict } from "./check.ts";
-import { type Evidence, forwards, type Group, groupsIn, routingOff, shortfall } from "./evidence.ts";
-import { judgeFlow } from "./flows.ts";
-import type { End } from "./obstacles.ts";
+import { type Check, entryName, fail, idle, type PathCheck, pass, spokenList, type Verdict } from "./check.ts";
+import { type End, type Evidence, forwards, type Group, groupsIn, routingOff, shortfall } from "./evidence.ts";
+import { type Facts, judgePath } from "./path.ts";
 
 export type Goal = Pick<SwitchIntent, "upnp" | "expect">;
 
@@ -11,13 +10,12 @@ export function asksForChecks({ upnp, expect }: Goal): boolean {
   return routed === true || expect.length > 0;
 }
 
-/** Every check that the intent asks for. `blocked` is a fault of the whole switch, and becomes each one's verdict. */
+/** Every check that the intent asks for. `blocked` is a fault that stops all multicast on the switch. */
 export function judge(goal: Goal, { table, state }: Evidence, blocked?: Verdict): Check[] {
   const routesOf = groupsIn(table);
   const off = blocked ?? (table.enabled && state?.multicast.routing !== false ? undefined : routingOff);
-  const flow = (from: End, to: End): Verdict => off ?? judgeFlow({ group: routesOf(ssdpGroup), state, from, to });
   return [
-    ...(goal.upnp ? upnpChecks(goal.upnp, flow) : []),
+    ...(goal.upnp ? upnpChecks(goal.upnp, { group: routesOf(ssdpGroup), state, off }) : []),
     ...goal.expect.map(
       (expectation): Check => ({
         check: "expect",
@@ -30,14 +28,14 @@ export function judge(goal: Goal, { table, state }: Evidence, blocked?: Verdict)
   ];
 }
 
-function* upnpChecks({ servers, clients }: Upnp, flow: (from: End, to: End) => Verdict): Generator<Check> {
+function* upnpChecks({ servers, clients }: Upnp, facts: Facts): Generator<Check> {
   for (const name of clients) {
     const client: End = { role: "client", interface: name };
     // A server in the client's own VLAN is bridged, and the multicast table says nothing about it.
-    for (const server of servers.filter((each) => each.interface !== name)) {
-      const end: End = { role: "server", ...server };
-      yield { check: "announce", interface: name, ...flow(end, client), server };
-      yield { check: "search", interface: name, ...flow(client, end), server };
+    for (const { ports, routed, ...server } of servers.filter((each) => each.interface !== name)) {
+      const end: End = { role: "server", ...server, ports, routed };
+      const checks: PathCheck[] = ports?.length ? ["announce", "search", "media", "events"] : ["announce", "search"];
+      for (const check of checks) yield { check, interface: name, ...judgePath(check, client, end, facts), server };
     }
   }
 }

@@ -5,11 +5,20 @@ import { identifyPlatform } from "../ios/platform.ts";
 import { parseVersion } from "../ios/version.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import type { Session } from "../ssh/session.ts";
-import { type Check, fail, tally } from "./check.ts";
-import type { Evidence, MulticastState } from "./evidence.ts";
+import { type Check, tally } from "./check.ts";
+import { type Evidence, lacksMulticast, type MulticastState, noMulticast } from "./evidence.ts";
 import { type Goal, judge } from "./judge.ts";
 import { type MrouteTable, parseMroute } from "./mroute.ts";
-import { parseIgmpGroups, parseInterfaceBrief, parseMulticast, parsePimInterfaces, parseRpMappings } from "./show.ts";
+import {
+  parseIgmpGroups,
+  parseInterfaceBrief,
+  parseMulticast,
+  parsePimInterfaces,
+  parsePimNeighbors,
+  parseReversePath,
+  parseRpMappings,
+  type ReversePath,
+} from "./show.ts";
 
 export interface VerifyOptions {
   /** How long to poll. The checks are made once without it. */
@@ -34,11 +43,6 @@ type Setup = Pick<MulticastState, "config" | "platform">;
 
 /** Past this many groups, one whole table is quicker than a command for each. */
 const mostGroupCommands = 8;
-
-const noMulticast = fail(
-  "The switch's image or licence has no multicast routing.",
-  "Move it from LAN Base to IP Base or IP Services, or route these VLANs on another switch.",
-);
 
 /** Judges the intent by the switch's present state. It runs `show` commands only. */
 export async function verifySwitch(session: Session, goal: Goal, options: VerifyOptions = {}): Promise<Check[]> {
@@ -73,13 +77,15 @@ function hasConverged(until: VerifyOptions["until"], checks: readonly Check[], e
   const counts = tally(checks);
   if (counts.fail > 0) return false;
   if (counts.idle === 0 || until === "no-failure") return true;
-  return until === "settled" && counts.pass > 0 && checks.every(({ status }, at) => status === earlier?.[at]?.status);
+  // `media` and `events` pass on a silent network, so they are no sign that hosts have begun to talk.
+  const heard = checks.some(({ check, status }) => status === "pass" && check !== "media" && check !== "events");
+  return until === "settled" && heard && checks.every(({ status }, at) => status === earlier?.[at]?.status);
 }
 
 /** Undefined if the switch cannot route multicast at all. */
 async function gather(session: Session, goal: Goal, known: Setup | undefined): Promise<Evidence | undefined> {
   const setup = goal.upnp && (known ?? (await readSetup(session)));
-  if (/^lan(?:base|lite)$/.test(setup?.platform.licence ?? "")) return undefined;
+  if (setup && lacksMulticast(setup.platform)) return undefined;
   const table = await readTable(session, goal);
   if (table === undefined || setup === undefined) return table && { table };
 
@@ -88,10 +94,25 @@ async function gather(session: Session, goal: Goal, known: Setup | undefined): P
   const pim = parsePimInterfaces(await session.run("show ip pim interface"));
   const members = parseIgmpGroups(await session.run("show ip igmp groups"));
   const mappings = parseRpMappings(await session.run("show ip pim rp mapping"));
-  const unparsed = [table, links, pim, members, mappings].flatMap((each) => each.unparsed);
+  const routed = (goal.upnp?.servers ?? []).filter((server) => server.routed);
+  const neighbors = routed.length > 0 ? parsePimNeighbors(await session.run("show ip pim neighbor")) : undefined;
+  const reversePaths = new Map<string, ReversePath | null>();
+  for (const address of new Set(routed.flatMap((server) => server.address ?? []))) {
+    reversePaths.set(address, parseReversePath(await session.run(`show ip rpf ${address}`)));
+  }
+  const unparsed = [table, links, pim, members, mappings, neighbors].flatMap((each) => each?.unparsed ?? []);
   return {
     table: { ...table, unparsed },
-    state: { ...setup, multicast, links: links.rows, pim: pim.rows, members: members.rows, mappings: mappings.rows },
+    state: {
+      ...setup,
+      multicast,
+      links: links.rows,
+      pim: pim.rows,
+      members: members.rows,
+      mappings: mappings.rows,
+      neighbors: neighbors?.rows,
+      reversePaths,
+    },
   };
 }
 

@@ -2,23 +2,17 @@
 import { ssdpGroup } from "../intent/schema.ts";
 import { connectedSubnet, holdsHost } from "../intent/subnet.ts";
 import { interfaceIn } from "../ios/config.ts";
-import { type Packet, ruleOnGroup, ruleOnPacket } from "./access-list.ts";
+import { sviVlan } from "../ios/interface-name.ts";
+import { ruleOnGroup } from "./access-list.ts";
 import { fail, idle, type Verdict } from "./check.ts";
-import { interfaceRow, type MulticastState } from "./evidence.ts";
+import { type End, interfaceLines, interfaceRow, type MulticastState } from "./evidence.ts";
+import { reversePathFaults } from "./routed.ts";
 
-/** One end of a flow. */
-export interface End {
-  readonly role: "server" | "client";
-  readonly interface: string;
-  readonly address?: string | undefined;
-}
-
-const ssdpPort = 1900;
 /** UPnP 1.0 sends with a TTL of 4, and later versions with 2. */
 const highestTtl = 4;
 
-/** A route outlives the fault that breaks it by minutes, so each of these outranks what the table shows. */
-export function* obstacles(state: MulticastState, from: End, to: End): Generator<Verdict> {
+/** What keeps any packet from being routed between two ends. */
+export function* routingObstacles(state: MulticastState, from: End, to: End): Generator<Verdict> {
   const { stanzas } = state.config;
   if (stanzas.has("no ip routing") || !(state.platform.routesByDefault || stanzas.has("ip routing"))) {
     yield fail(
@@ -32,9 +26,25 @@ export function* obstacles(state: MulticastState, from: End, to: End): Generator
   if (one !== other) {
     yield fail(`${from.interface} routes in ${one}, and ${to.interface} in ${other}.`, "Put both in the global table.");
   }
+}
+
+/** A route outlives the fault that breaks it by minutes, so each of these outranks what the table shows. */
+export function* multicastObstacles(state: MulticastState, from: End, to: End): Generator<Verdict> {
+  yield* routingObstacles(state, from, to);
+  for (const end of [from, to]) {
+    yield* withoutPim(state, end);
+    yield* reversePathFaults(state, end);
+  }
+  for (const [, acl = ""] of interfaceLines(state, to.interface, /^ip igmp access-group (\S+)/)) {
+    if (to.routed || ruleOnGroup(state.config, acl, ssdpGroup) !== "deny") continue;
+    yield fail(
+      `"ip igmp access-group ${acl}" on ${to.interface} lets no host join ${ssdpGroup}.`,
+      `Permit ${ssdpGroup} in ACL ${acl}, ahead of any deny.`,
+    );
+  }
   yield* boundaries(state, from, "in", from.address);
   yield* boundaries(state, to, "out", from.address);
-  const threshold = linesOf(state, to, /^ip multicast ttl-threshold (\d+)$/)[0]?.[1];
+  const threshold = interfaceLines(state, to.interface, /^ip multicast ttl-threshold (\d+)$/)[0]?.[1];
   if (Number(threshold) >= highestTtl) {
     yield fail(
       `${to.interface} has a multicast TTL threshold of ${threshold}, and SSDP is sent with a TTL of 2 or 4.`,
@@ -43,7 +53,7 @@ export function* obstacles(state: MulticastState, from: End, to: End): Generator
   }
 }
 
-function* atEnd(state: MulticastState, { role, interface: name, address }: End): Generator<Verdict> {
+function* atEnd(state: MulticastState, { role, interface: name, address, routed }: End): Generator<Verdict> {
   const link = interfaceRow(state.links, name);
   const config = interfaceIn(state.config, name);
   if (config === undefined) {
@@ -52,17 +62,12 @@ function* atEnd(state: MulticastState, { role, interface: name, address }: End):
     yield fail(`${name} is shut down.`, `Configure "no shutdown" on ${name}.`);
   } else if (config.layer2) {
     yield fail(`${name} is a layer-2 port, which cannot route.`, "Name the SVI of its VLAN in its place.");
-  } else if (config.addresses.length === 0 && link?.address === undefined) {
+  } else if (config.addresses.length === 0 && link?.address === undefined && !(state.saved && config.borrowsAddress)) {
     yield fail(`${name} has no IP address.`, `Give ${name} an address in the subnet of its hosts.`);
   } else if (config.vrf !== undefined) {
     yield idle(
       `${name} is in VRF ${config.vrf}, and croft reads the global table.`,
       'Use "verify --mroute" on its table.',
-    );
-  } else if (config.pim === undefined && interfaceRow(state.pim, name) === undefined) {
-    yield fail(
-      `PIM is off on ${name}, so the switch routes no multicast to or from it.`,
-      `Run "croft apply", which configures ${role === "client" ? '"ip pim passive"' : "PIM"} on ${name}.`,
     );
   } else if (link?.state !== "up") {
     // An SVI goes down with its last port, which is what happens when the only TV is switched off.
@@ -71,47 +76,46 @@ function* atEnd(state: MulticastState, { role, interface: name, address }: End):
       : fail(`${name} is down, so the server has no link.`, "Check the server, its cable and its port.");
   }
   const subnets = config?.addresses.map(connectedSubnet) ?? [];
-  if (role === "server" && address && subnets.length > 0 && !subnets.some((subnet) => holdsHost(subnet, address))) {
-    yield fail(`${address} is not in ${name}'s subnet, ${subnets[0]}.`, 'Correct the server in "upnp.servers".');
+  if (!routed && address && subnets.length > 0 && !subnets.some((subnet) => holdsHost(subnet, address))) {
+    yield fail(
+      `${address} is not in ${name}'s subnet, ${subnets[0]}.`,
+      'Correct the server in "upnp.servers", or give it "routed: true" if it is behind another PIM router.',
+    );
   }
 }
 
+function* withoutPim(state: MulticastState, { role, interface: name }: End): Generator<Verdict> {
+  const config = interfaceIn(state.config, name);
+  if (config?.pim !== undefined || config?.vrf !== undefined || interfaceRow(state.pim, name)) return;
+  const unqueried = snoopsWithoutQuerier(state, name)
+    ? ` ${name} also has IGMP snooping with no querier on this switch, so even within it multicast may stop after ` +
+      'some minutes; "show ip igmp snooping querier" tells whether another device queries.'
+    : "";
+  yield fail(
+    `PIM is off on ${name}, so the switch routes no multicast to or from it.${unqueried}`,
+    `Run "croft apply", which configures ${role === "client" ? '"ip pim passive"' : "PIM"} on ${name}` +
+      `${unqueried && ", and so makes the switch its querier"}.`,
+  );
+}
+
+/** For a VLAN without PIM. Snooping is on by default, and forgets a host that no querier asks to report again. */
+function snoopsWithoutQuerier({ config: { stanzas } }: MulticastState, name: string): boolean {
+  const vlan = sviVlan(name);
+  const snoops = !stanzas.has("no ip igmp snooping") && !stanzas.has(`no ip igmp snooping vlan ${vlan}`);
+  const queries = stanzas.has("ip igmp snooping querier") && !stanzas.has(`no ip igmp snooping vlan ${vlan} querier`);
+  return vlan !== undefined && snoops && !queries;
+}
+
 function* boundaries(state: MulticastState, end: End, direction: string, source?: string): Generator<Verdict> {
-  for (const [, acl = "", only = direction] of linesOf(state, end, /^ip multicast boundary (\S+)(?: (in|out)\b)?/)) {
+  for (const [, acl = "", only = direction] of interfaceLines(
+    state,
+    end.interface,
+    /^ip multicast boundary (\S+)(?: (in|out)\b)?/,
+  )) {
     if (only !== direction || ruleOnGroup(state.config, acl, ssdpGroup, source) !== "deny") continue;
     yield fail(
       `The multicast boundary on ${end.interface} stops ${ssdpGroup}: ACL ${acl} does not permit it.`,
       `Permit ${ssdpGroup} in ACL ${acl}, ahead of any deny, or remove the boundary.`,
     );
   }
-}
-
-/** The table says Forward even where an `ip access-group` then drops the packet, or the unicast reply to a search. */
-export function* filters(state: MulticastState, from: End, to: End): Generator<Verdict> {
-  const request = { source: from.address, destination: ssdpGroup, destinationPort: ssdpPort };
-  yield* along(state, from, to, request, `UDP from ${from.address} to ${ssdpGroup} port ${ssdpPort}`);
-  if (from.role !== "client") return;
-  const reply = { source: to.address, sourcePort: ssdpPort, destination: from.address };
-  yield* along(state, to, from, reply, `the server's reply, UDP from port ${ssdpPort} to ${from.address}`);
-}
-
-function* along(state: MulticastState, from: End, to: End, packet: Packet, what: string): Generator<Verdict> {
-  const applied = [
-    { end: from, acl: linesOf(state, from, /^ip access-group (\S+) in$/)[0]?.[1] },
-    { end: to, acl: linesOf(state, to, /^ip access-group (\S+) out$/)[0]?.[1] },
-  ];
-  for (const { end, acl } of applied) {
-    const ruling = acl === undefined ? "permit" : ruleOnPacket(state.config, acl, packet);
-    if (ruling === "deny") yield fail(`ACL ${acl} on ${end.interface} drops ${what}.`, `Permit it in ACL ${acl}.`);
-    if (ruling !== "unknown") continue;
-    yield idle(
-      `The switch routes the flow, but croft cannot tell whether ACL ${acl} on ${end.interface} permits ${what}.`,
-      `Run "croft probe ssdp" on a client, or permit it by a plain entry at the top of ACL ${acl}.`,
-    );
-  }
-}
-
-function linesOf(state: MulticastState, end: End, pattern: RegExp): RegExpExecArray[] {
-  const lines = interfaceIn(state.config, end.interface)?.lines ?? [];
-  return lines.map((line) => pattern.exec(line)).filter((match) => match !== null);
 }

@@ -16,6 +16,8 @@ export function rendezvousFault(
   ends: string[],
 ): Verdict | undefined {
   const rp = shared?.rp ?? (state && mappedRp(state));
+  // A configuration does not show a rendezvous point that the switch has learned.
+  if (rp === undefined && state?.saved) return undefined;
   if (rp === undefined || rp === none) {
     const reason = whySparse(shared, state, ends);
     return reason ? fail(`${reason}, and ${ssdpGroup} has no rendezvous point.`, setRp) : undefined;

@@ -22,6 +22,18 @@ export interface PimInterface {
   readonly designatedRouter: string;
 }
 
+export interface PimNeighbor {
+  readonly interface: string;
+  readonly address: string;
+}
+
+/** The one way by which the switch accepts a sender's multicast: its own way back to that sender. */
+export interface ReversePath {
+  readonly interface: string;
+  /** The next router. A sender that is directly connected has none. */
+  readonly neighbor: string | undefined;
+}
+
 export interface Membership {
   readonly group: string;
   readonly interface: string;
@@ -92,6 +104,24 @@ export function parsePimInterfaces(text: string): Table<PimInterface> {
     neighbors: Number(neighbors),
     designatedRouter,
   }));
+}
+
+export function parsePimNeighbors(text: string): Table<PimNeighbor> {
+  const lines = bodyOf(text, "show ip pim neighbor", /^Address Prio\/Mode/i);
+  return tableOf(lines, String.raw`(${address}) (\S+) \S+/\S+ v\d\b.*`, (own, name) => ({
+    interface: canonicalInterface(name),
+    address: own,
+  }));
+}
+
+/** Reads `show ip rpf ADDRESS`. Null if the switch has no way back. */
+export function parseReversePath(text: string): ReversePath | null {
+  const output = lastOutput(text);
+  if (/failed, no route exists/i.test(output)) return null;
+  const name = /^\s*RPF interface: (\S+)/im.exec(output)?.[1];
+  const [, neighbor, direct] = /^\s*RPF neighbor: .*\(([\d.]+)\)( - directly connected)?/im.exec(output) ?? [];
+  if (name === undefined) throw new Error('The answer to "show ip rpf" names no RPF interface.');
+  return { interface: canonicalInterface(name), neighbor: direct || neighbor === "0.0.0.0" ? undefined : neighbor };
 }
 
 export function parseIgmpGroups(text: string): Table<Membership> {

@@ -28,12 +28,21 @@ describeCorpus("captures from real devices", () => {
   test.each([
     ["show-ip-interface-brief", show.parseInterfaceBrief, / YES /g],
     ["show-ip-pim-interface", show.parsePimInterfaces, / v2\//g],
+    ["show-ip-pim-neighbor", show.parsePimNeighbors, / v2 /g],
     ["show-ip-igmp-groups", show.parseIgmpGroups, /^2\d\d\./gm],
     ["show-ip-pim-rp-mapping", show.parseRpMappings, / RP:? \d/g],
   ])("every row of %s is read", (folder, parse, row) => {
     for (const { name, text } of captures(folder)) {
       const { rows, unparsed } = parse(text);
       expect([rows.length, unparsed], name).toEqual([count(text, row), []]);
+    }
+  });
+
+  test("show ip rpf gives the interface, and the neighbour unless the source is directly connected", () => {
+    for (const { name, text } of captures("show-ip-rpf")) {
+      const path = show.parseReversePath(text);
+      expect(text, name).toContain(`RPF interface: ${path?.interface}\n`);
+      expect(text, name).toContain(path?.neighbor ? `(${path.neighbor})\n` : "directly connected");
     }
   });
 

@@ -149,7 +149,7 @@ describe("with the switch's state, while the table still forwards", () => {
     ["a TTL threshold is too high", { onClient: "ip multicast ttl-threshold 16" }, "fail pass", /TTL/],
     [
       "an ACL drops searches",
-      { global: acl("permit tcp any any"), onClient: "ip access-group A in" },
+      { global: acl("permit igmp any any"), onClient: "ip access-group A in" },
       "pass fail",
       /drops UDP/,
     ],

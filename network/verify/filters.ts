@@ -1,0 +1,76 @@
+// The filters that a packet meets on its way through the switch.
+import { type Config, globalLines, interfacesIn } from "../ios/config.ts";
+import { sviVlan } from "../ios/interface-name.ts";
+import { type Fate, sift } from "./access-list.ts";
+import { accessList } from "./acl/entries.ts";
+import type { Packets } from "./acl/packets.ts";
+
+export interface Filter {
+  /** A port's ACL counts only if the host is behind that port, which the configuration does not show. */
+  readonly kind: "routed" | "port" | "map";
+  readonly name: string;
+  /** Such as `ACL GUESTS, inbound on Vlan2`. */
+  readonly title: string;
+}
+
+export interface Filtered extends Fate {
+  /** The one that denies, or that raises the doubt. */
+  readonly filter?: Filter;
+}
+
+/** In the order in which they apply. A packet that is meant for the switch leaves by no interface. */
+export function filtersBetween(config: Config, from: string, to: string | undefined): Filter[] {
+  const onward = to === undefined ? [] : [...bound(config, to, "out", "routed"), ...vlanMaps(config, to)];
+  return [...portFilters(config, from), ...vlanMaps(config, from), ...bound(config, from, "in", "routed"), ...onward];
+}
+
+function bound(config: Config, port: string, direction: "in" | "out", kind: Filter["kind"]): Filter[] {
+  return (config.stanzas.get(`interface ${port}`) ?? []).flatMap((line) => {
+    const [, name, way] = /^ip access-group (\S+) (in|out)$/.exec(line) ?? [];
+    return name && way === direction ? { kind, name, title: `ACL ${name}, ${way}bound on ${port}` } : [];
+  });
+}
+
+function portFilters(config: Config, svi: string): Filter[] {
+  const vlan = sviVlan(svi);
+  if (vlan === undefined) return [];
+  return interfacesIn(config)
+    .filter(({ layer2, shutdown, lines }) => layer2 && !shutdown && carries(lines, vlan))
+    .flatMap(({ name }) => bound(config, name, "in", "port"));
+}
+
+function carries(lines: readonly string[], vlan: number): boolean {
+  const values = (pattern: RegExp): string[] => lines.flatMap((line) => pattern.exec(line)?.[1] ?? []);
+  const trunk = lines.includes("switchport mode trunk");
+  const lists = values(trunk ? /^switchport trunk allowed vlan (?:add )?(.+)/ : /^switchport access vlan (\d+)/);
+  return lists.length > 0 ? lists.some((list) => listsVlan(list, vlan)) : trunk || vlan === 1;
+}
+
+function vlanMaps(config: Config, svi: string): Filter[] {
+  const vlan = sviVlan(svi);
+  return globalLines(config, /^vlan filter /).flatMap((line) => {
+    const [, name, list = ""] = /^vlan filter (\S+) vlan-list (.+)/.exec(line) ?? [];
+    return name && vlan && listsVlan(list, vlan) ? { kind: "map", name, title: `the VLAN map ${name} on ${svi}` } : [];
+  });
+}
+
+function listsVlan(list: string, vlan: number): boolean {
+  const ranges = [...list.matchAll(/(\d+)(?: ?- ?(\d+))?/g)];
+  return list === "all" || ranges.some(([, first, last = first]) => vlan >= Number(first) && vlan <= Number(last));
+}
+
+/** What becomes of packets that meet each filter in turn. */
+export function passThrough(config: Config, filters: readonly Filter[], given: readonly Packets[]): Filtered[] {
+  let parts = given.map((packets): Filtered => ({ packets, ruling: "permit" }));
+  for (const filter of filters) {
+    parts = parts.flatMap((part) => {
+      if (part.ruling === "deny") return part;
+      if (filter.kind === "map") return { ...part, ruling: "unknown", entry: undefined, filter };
+      return sift(accessList(config, filter.name), [part.packets]).map((fate): Filtered => {
+        if (fate.ruling === "permit") return { ...part, packets: fate.packets };
+        return { ...fate, ruling: filter.kind === "port" ? "unknown" : fate.ruling, filter };
+      });
+    });
+  }
+  return parts;
+}
