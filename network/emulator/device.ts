@@ -2,7 +2,9 @@ import { Archive } from "./archive.ts";
 import { ConfigDocument } from "./config/document.ts";
 import { type Interface, readInterface } from "./config/interfaces.ts";
 import type { Stanza } from "./config/stanza.ts";
+import { vlanList } from "./config/vlan-list.ts";
 import { FaultPlan } from "./faults.ts";
+import { identifyModel, type Model } from "./model.ts";
 import { Router } from "./multicast/router.ts";
 import { Traffic } from "./multicast/traffic.ts";
 import type { EmulatorOptions } from "./options.ts";
@@ -18,6 +20,9 @@ export const defaultVlanName = (id: number): string => (id === 1 ? "default" : `
 export class Device {
   readonly options: EmulatorOptions;
   readonly profile: Profile;
+  readonly model: Model;
+  /** The vtys at which the first configuration began a stanza, where IOS goes on parting them. */
+  readonly vtyStarts: readonly number[];
   readonly licence: Licence;
   readonly quirks: ReadonlySet<Quirk>;
   readonly bootedAt = Date.now();
@@ -43,9 +48,12 @@ export class Device {
     this.faults = new FaultPlan(options.faults);
     const ports = Array.from({ length: 20 }, (_, index) => index + 5);
     this.config = new ConfigDocument(options.config ?? cannedOutput("running-config.txt", { ...this.profile, ports }));
+    this.model = identifyModel(this.root, this.profile);
+    this.vtyStarts = this.root.all("line vty").map(({ text }) => Number(text.split(" ")[2]));
     this.#loadVlans();
     this.#configureQuirks();
-    this.startup = this.config.saved(this.profile.nvramBytes);
+    const saved = this.config.saved(this.profile.nvramBytes);
+    this.startup = this.quirks.has("never-saved") ? "startup-config is not present" : saved;
     this.archive = new Archive({
       minuteMs: options.minuteMs ?? 60_000,
       warn: () =>
@@ -68,6 +76,7 @@ export class Device {
     this.#router ??= new Router(this.root, this.interfaces(), this.traffic, {
       licence: licences[this.licence],
       prunesPassive: this.quirks.has("prune-passive-senders"),
+      routesByDefault: this.model.routesByDefault,
     });
     return this.#router;
   }
@@ -80,13 +89,17 @@ export class Device {
     return /^(\^C|\S)\n?(.*?)\1/s.exec(this.root.value(`banner ${kind}`) ?? "")?.[2];
   }
 
-  /** Every change to the configuration or the traffic goes through here. */
+  /** Packets are counted under the old state before it changes. */
   change<Result>(make: () => Result): Result {
     this.countPackets();
     const result = make();
+    this.changed();
+    return result;
+  }
+
+  changed(): void {
     this.#router = undefined;
     this.options.onChange?.();
-    return result;
   }
 
   countPackets(): void {
@@ -95,7 +108,7 @@ export class Device {
 
   log(command: string): void {
     const masked = command.replace(
-      /\b(sec(?:r|re|ret)?|pas(?:s|sw|swo|swor|sword)?|key|key-string|community) .*/i,
+      /\b(sec(?:r|re|ret)?|pas(?:s|sw|swo|swor|sword)?|key|key-string|md5|auth|community) .*/i,
       "$1 <removed>",
     );
     if (this.commands.push(masked) > logLimit) this.commands.shift();
@@ -149,15 +162,4 @@ export class Device {
     if (quirks.has("no-archive")) root.remove("archive");
     if (quirks.has("vtp-server")) root.remove(/^(vtp mode |vlan \d)/);
   }
-}
-
-/** `2,5-7` gives 2, 5, 6 and 7. */
-export function vlanList(text: string): number[] | undefined {
-  const ids = new Set<number>();
-  for (const part of text.split(",")) {
-    const [, first = 0, last = first] = /^(\d+)(?:-(\d+))?$/.exec(part) ?? [];
-    if (Number(first) < 1 || Number(last) > 4094 || Number(last) < Number(first)) return undefined;
-    for (let id = Number(first); id <= Number(last); id++) ids.add(id);
-  }
-  return [...ids];
 }

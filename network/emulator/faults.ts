@@ -1,6 +1,13 @@
 /** A whole command without its indentation, or an expression to search it with. */
 export type LinePattern = string | RegExp;
 
+/** Words to put in the switch's mouth. */
+export interface Answer {
+  readonly to: number | LinePattern;
+  /** Text to print in place of running the command, or a function that rewrites the output once it has run. */
+  readonly say: string | ((output: string) => string);
+}
+
 /** Commands are counted from 1, over all connections, from when the faults were set. Empty lines do not count. */
 export interface Faults {
   /** Drop the connection in place of running this command. */
@@ -13,6 +20,8 @@ export interface Faults {
   readonly reject?: number | LinePattern;
   /** Accept this command in silence, and do nothing. */
   readonly ignore?: number | LinePattern;
+  /** The first that fits a command is given. */
+  readonly answers?: readonly Answer[];
   /** Refuse new logins, or those after this many. Open sessions go on. */
   readonly refuseLogins?: boolean | number;
   /** Fail every save, or this many, with `Device or resource busy`. */
@@ -21,7 +30,7 @@ export interface Faults {
 
 const commandFaults = ["dropAt", "dropAfter", "hangAt", "reject", "ignore"] as const;
 
-const faultNames: readonly string[] = [...commandFaults, "refuseLogins", "busyNvram"];
+const faultNames: readonly string[] = [...commandFaults, "answers", "refuseLogins", "busyNvram"];
 
 export type CommandFault = (typeof commandFaults)[number];
 
@@ -48,11 +57,17 @@ export class FaultPlan {
   /** Counts a command, and says what is to go wrong with it. */
   onCommand(command: string): CommandFault | undefined {
     this.#commands += 1;
-    return commandFaults.find((fault) => {
-      const trigger = this.#faults[fault];
-      if (trigger instanceof RegExp) return command.search(trigger) >= 0;
-      return typeof trigger === "string" ? trigger.trim() === command : trigger === this.#commands;
-    });
+    return commandFaults.find((fault) => this.#fires(this.#faults[fault], command));
+  }
+
+  /** The scripted answer to the command that was counted last. */
+  answer(command: string): Answer["say"] | undefined {
+    return this.#faults.answers?.find(({ to }) => this.#fires(to, command))?.say;
+  }
+
+  #fires(trigger: number | LinePattern | undefined, command: string): boolean {
+    if (trigger instanceof RegExp) return command.search(trigger) >= 0;
+    return typeof trigger === "string" ? trigger.trim() === command : trigger === this.#commands;
   }
 
   /** Counts a save, and says whether it fails. */

@@ -1,16 +1,18 @@
 import type { Dialog } from "./commands/context.ts";
 import { Device } from "./device.ts";
-import { FaultPlan, type Faults } from "./faults.ts";
-import { type DataPlane, describeDataPlane } from "./multicast/data-plane.ts";
+import { type Answer, FaultPlan, type Faults } from "./faults.ts";
+import { type DataPlane, describeDataPlane, type PacketFilter } from "./multicast/data-plane.ts";
 import type { Listener, Sender } from "./multicast/traffic.ts";
 import type { EmulatorOptions } from "./options.ts";
 import { Shell } from "./shell.ts";
 import { listen, type SshServer } from "./ssh/server.ts";
 
+export type { FilterRule } from "./config/access-lists.ts";
+export type { Endpoint, PacketMatch } from "./config/rule.ts";
 export { type Licence, licences, type ProfileName, profiles } from "./profiles.ts";
 export { type Quirk, quirks } from "./quirks.ts";
 export { generateHostKey } from "./ssh/host-key.ts";
-export type { DataPlane, EmulatorOptions, Faults, Listener, Sender };
+export type { Answer, DataPlane, EmulatorOptions, Faults, Listener, PacketFilter, Sender };
 
 export interface Emulator extends SshServer {
   /** The last 10,000 commands that came over SSH, with secrets masked. */
@@ -33,21 +35,24 @@ export interface Emulator extends SshServer {
   fireRevertTimer(): boolean;
 }
 
-const refusal = /^(%(?! Access VLAN)|Bad mask|Command |Not a valid|Invalid |Must delete|VTP VLAN)/m;
+const refusal =
+  /^(%(?! Access VLAN| Interface | Removing | You already)|ERROR|BGP is|Bad mask|Command |Not a valid|Invalid |Must delete|VTP VLAN)/m;
 
-/** The console takes each question's default, and waits for nothing. */
-function openConsole(device: Device): (line: string) => Promise<string> {
+/** The console agrees to each question, and waits for nothing. A banner's text follows its command, after line breaks. */
+function openConsole(device: Device): (entry: string) => Promise<string> {
   let printed = "";
+  let text: string[] = [];
   const dialog: Dialog = {
     print: (text) => {
       printed += text;
     },
-    ask: async () => "",
+    ask: async (question) => text.shift() ?? (question.includes("[yes/no]") ? "yes" : ""),
     pause: async () => {},
   };
   const shell = new Shell(device, dialog, 15);
-  return async (line) => {
-    printed = "";
+  return async (entry) => {
+    const [line = "", ...rest] = entry.split("\n");
+    [printed, text] = ["", rest];
     const output = await shell.execute(line);
     return printed + output;
   };
@@ -81,7 +86,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<Emulator>
     leave: (listener) => device.change(() => traffic.leave(listener)),
     send: (sender) => device.change(() => traffic.send(sender, (flow) => device.router.outgoing(flow).length > 0)),
     silence: (sender) => device.change(() => traffic.silence(sender)),
-    dataPlane: () => describeDataPlane(device.router),
+    dataPlane: () => describeDataPlane(device.root, device.router),
     inject(faults): void {
       device.faults = new FaultPlan(faults);
     },

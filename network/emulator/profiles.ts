@@ -11,6 +11,7 @@ export type Licence = keyof typeof licences;
 
 export interface Profile {
   readonly name: string;
+  readonly model: string;
   /** The fullest comes first. */
   readonly licences: readonly [Licence, ...Licence[]];
   /** As the running configuration prints it. */
@@ -23,6 +24,7 @@ export interface Profile {
 export const profiles = {
   c3750: {
     name: "c3750",
+    model: "WS-C3750X-24",
     licences: ["ipservices", "ipbase", "lanbase"],
     multicastRouting: "ip multicast-routing distributed",
     xe: false,
@@ -30,6 +32,7 @@ export const profiles = {
   },
   c9300: {
     name: "c9300",
+    model: "C9300-24T",
     licences: ["network-advantage", "network-essentials"],
     multicastRouting: "ip multicast-routing ",
     xe: true,

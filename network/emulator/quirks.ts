@@ -23,6 +23,13 @@ export const quirks = {
   "no-archive": "No archive, so no revert timer",
   "no-dense-mode": "ip pim dense-mode and sparse-dense-mode are invalid",
   "prune-passive-senders": "What is sent on a passive interface is pruned, though others listen",
+  standby: "Arming the revert timer is refused, as while a stack's standby starts",
+  "lock-notice": "Entering configuration mode says that it is now locked exclusively",
+  "prompt-timestamp": "The output of show begins with the load and the time",
+  "never-saved": "There is no startup configuration until the first save",
+  passcode: "enable asks for a Passcode, as with a token",
+  "authorization-failed": "After the login, the switch says % Authorization failed. and hangs up",
+  "hashed-acl-hosts": "A standard access list prints its hosts out of order",
   "vtp-server": "VLANs are in vlan.dat alone, not in the running configuration",
 } as const;
 

@@ -1,25 +1,32 @@
 import { type Action, type Context, type Dialog, InvalidInput } from "./commands/context.ts";
 import { unauthorized } from "./commands/exec.ts";
 import { compilePattern, filters } from "./commands/filters.ts";
-import type { Grammar, Parse } from "./commands/grammar.ts";
+import { type Failure, type Grammar, incomplete } from "./commands/grammar.ts";
 import { modeGrammar } from "./commands/modes.ts";
+import { resolve, unknownLevel } from "./commands/resolve.ts";
 import type { Device } from "./device.ts";
-
-type Failure = Exclude<Parse<unknown>, { outcome: "match" }>;
+import { cannedOutput, timestamp } from "./show/layout.ts";
 
 const doPrefix = /^\s*do +(?=\S)/i;
 
 /** The IOS command line of one login: a line goes in, and its output comes back. */
 export class Shell {
   readonly context: Context;
+  /** The last line of configuration, if it neither opened nor left a mode. It may yet turn out to be a heading. */
+  #previous: string | undefined;
 
   constructor(device: Device, dialog: Dialog, privilege: number) {
-    this.context = { device, dialog, privilege, mode: undefined, targets: [], length: 24, width: 80, ended: false };
+    this.context = { device, dialog, privilege, levels: [], length: 24, width: 80, timestamps: false, ended: false };
+  }
+
+  /** The configuration mode, as the prompt names it. */
+  get mode(): string | undefined {
+    return this.context.levels.at(-1)?.mode;
   }
 
   get prompt(): string {
-    const { device, mode, privilege } = this.context;
-    if (mode) return `${device.hostname.slice(0, 20)}(${mode})#`;
+    const { device, privilege } = this.context;
+    if (this.mode) return `${device.hostname.slice(0, 20)}(${this.mode})#`;
     const escapes: Record<string, string> = {
       "%h": device.hostname,
       "%n": "1",
@@ -31,12 +38,12 @@ export class Shell {
 
   async execute(line: string): Promise<string> {
     if (/^\s*(!|$)/.test(line)) return "";
-    const { mode } = this.context;
-    const start = mode ? doPrefix.exec(line)?.[0].length : 0;
+    const { levels } = this.context;
+    const start = this.mode ? doPrefix.exec(line)?.[0].length : 0;
     try {
       if (start === undefined) return await this.#configure(line);
       const output = await this.#exec(line, start);
-      if (mode) this.context.mode = mode;
+      if (levels.length > 0) this.context.levels = levels;
       return output;
     } catch (error) {
       if (!(error instanceof InvalidInput)) throw error;
@@ -60,7 +67,7 @@ export class Shell {
 
   explain(failure: Failure, line: string, offset = 0): string {
     if (failure.outcome !== "invalid") {
-      return failure.outcome === "incomplete" ? "% Incomplete command.\n" : `% Ambiguous command:  "${line.trim()}"`;
+      return failure.outcome === "incomplete" ? incomplete : `% Ambiguous command:  "${line.trim()}"`;
     }
     return `${" ".repeat(this.prompt.length + offset + failure.column)}^\n% Invalid input detected at '^' marker.\n`;
   }
@@ -70,7 +77,7 @@ export class Shell {
   }
 
   #grammarAt(line: string): { grammar: Grammar<unknown>; rest: string } {
-    const { mode } = this.context;
+    const { mode } = this;
     const rest = mode ? line.replace(/^\s*do +/i, "") : line;
     if (mode && rest === line) return { grammar: modeGrammar(mode), rest };
     const bar = rest.indexOf("|");
@@ -81,7 +88,9 @@ export class Shell {
     const bar = line.indexOf("|");
     const command = this.#execGrammar.parse(line.slice(start, bar < 0 ? undefined : bar));
     if (command.outcome !== "match") return this.explain(command, line, start);
-    if (bar < 0) return (await command.action(this.context, command.input)) ?? "";
+    const stamped = this.context.timestamps && command.input.words[0] === "show";
+    const header = stamped ? `${cannedOutput("timestamp.txt", { time: timestamp(new Date(), ".000") })}\n\n` : "";
+    if (bar < 0) return header + ((await command.action(this.context, command.input)) ?? "");
     if (command.input.words[0] !== "show") return this.explain({ outcome: "invalid", column: bar }, line);
 
     const filter = filters.parse(line.slice(bar + 1));
@@ -89,23 +98,24 @@ export class Shell {
     const pattern = compilePattern(filter.input.values[0] ?? "");
     if (!pattern) return "% Failed to compile regular expression.";
     const output = (await command.action(this.context, command.input)) ?? "";
-    return filter.action(output.split("\n"), (text) => pattern.test(text)).join("\n");
+    return header + filter.action(output.split("\n"), (text) => pattern.test(text)).join("\n");
   }
 
   async #configure(line: string): Promise<string> {
     const { context } = this;
-    const { device, mode = "config" } = context;
-    const local = modeGrammar(mode).parse(line);
-    // A submode hands what it does not know to global configuration, and is left if that succeeds.
-    const global = local.outcome === "invalid" ? modeGrammar("config").parse(line) : local;
-    const command = global.outcome === "match" ? global : local;
-    if (command.outcome !== "match") {
-      const further = global.outcome !== "invalid" || (local.outcome === "invalid" && global.column > local.column);
-      return this.explain(further && global.outcome !== "match" ? global : command, line);
-    }
+    const { device } = context;
+    const under = this.#previous === undefined ? undefined : unknownLevel(context, this.#previous, line);
+    if (under) context.levels = [...context.levels, under];
+    this.#previous = undefined;
+    const command = resolve(context, line);
+    if (command.outcome !== "match") return this.explain(command, line);
     const leaves = /^(end|exit)$/.test(command.input.words[0] ?? "");
     if (device.quirks.has("command-authorization") && !leaves) return unauthorized;
-    if (command !== local) context.mode = "config";
-    return (await device.change(() => command.action(context, command.input))) ?? "";
+    context.levels = command.levels;
+    device.countPackets();
+    const output = await command.action(context, command.input);
+    device.changed();
+    if (context.levels === command.levels) this.#previous = line;
+    return output ?? "";
   }
 }

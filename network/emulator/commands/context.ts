@@ -10,28 +10,26 @@ export interface Dialog {
   pause(seconds: number): Promise<void>;
 }
 
-/** Each is named as the prompt names it. */
-export type ConfigMode =
-  | "config"
-  | "config-if"
-  | "config-if-range"
-  | "config-vlan"
-  | "config-std-nacl"
-  | "config-ext-nacl"
-  | "config-archive"
-  | "config-line"
-  | "config-router";
+/** A configuration mode, and what it configures: VLANs or an ACL by name, and anything else by its heading. */
+export interface Level {
+  /** As the prompt names it. */
+  readonly mode: string;
+  readonly targets: readonly string[];
+  /** For a stanza that the emulator does not know: how far its heading was indented. */
+  readonly indent?: number;
+}
 
 /** One login's state. */
 export interface Context {
   readonly device: Device;
   readonly dialog: Dialog;
   privilege: number;
-  mode: ConfigMode | undefined;
-  /** What the submode configures: interfaces, VLANs or an ACL by name, and anything else by its line. */
-  targets: readonly string[];
+  /** From global configuration inwards. Empty outside configuration mode. */
+  levels: readonly Level[];
   length: number;
   width: number;
+  /** Whether `show` output begins with the load and the time. */
+  timestamps: boolean;
   ended: boolean;
 }
 
@@ -53,12 +51,31 @@ export class InvalidInput extends Error {
   }
 }
 
-export function enter(context: Context, mode: ConfigMode, ...targets: string[]): void {
-  context.mode = mode;
-  context.targets = targets;
+export function enter(context: Context, mode: string, ...targets: string[]): void {
+  context.levels = [...context.levels, { mode, targets }];
 }
 
+export const targets = ({ levels }: Context): readonly string[] => levels.at(-1)?.targets ?? [];
+
 /** Looked up for each command, since a revert may have replaced the configuration under an open session. */
-export function targetStanzas({ device, targets }: Context, prefix = ""): Stanza[] {
-  return targets.map((target) => device.root.set(prefix + target));
+export function targetStanzas({ device, levels }: Pick<Context, "device" | "levels">): Stanza[] {
+  return levels
+    .slice(1)
+    .reduce(
+      (outer, level) => outer.flatMap((stanza) => level.targets.map((heading) => stanza.set(heading))),
+      [device.root],
+    );
+}
+
+/** Asks a question of the `[confirm]` or the `[yes/no]:` kind. */
+export async function agrees({ dialog }: Context, question: string): Promise<boolean> {
+  const lastLine = question.lastIndexOf("\n") + 1;
+  dialog.print(question.slice(0, lastLine));
+  const answer = await dialog.ask(question.slice(lastLine), question.endsWith("[confirm]") ? "key" : "line");
+  return /^y(es?)?$/i.test(answer.trim()) || (answer.trim() === "" && !question.includes("[yes/no]"));
+}
+
+/** The same commands, each run by way of `wrap`. */
+export function around(commands: Commands, wrap: (action: Action) => Action): Commands {
+  return Object.fromEntries(Object.entries(commands).map(([pattern, action]) => [pattern, wrap(action)]));
 }

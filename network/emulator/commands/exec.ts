@@ -7,13 +7,23 @@ export const unauthorized = "Command authorization failed.\n";
 
 const welcome = "Enter configuration commands, one per line.  End with CNTL/Z.";
 
+const lockNotice =
+  "Configuration mode locked exclusively. The lock will be cleared once you exit out of configuration mode using end/exit";
+
+function configure(context: Context): string {
+  context.levels = [];
+  enter(context, "config");
+  return context.device.quirks.has("lock-notice") ? `${lockNotice}\n\n${welcome}` : welcome;
+}
+
 async function enable(context: Context): Promise<Output> {
   const { device, dialog } = context;
   const { enableSecret } = device.options;
   if (context.privilege === 15) return;
   if (device.quirks.has("unprivileged")) return "% Error in authentication.\n";
+  const question = device.quirks.has("passcode") ? "Passcode: " : "Password: ";
   for (let attempt = 0; attempt < 3; attempt++) {
-    if (enableSecret === undefined || (await dialog.ask("Password: ", "secret")) === enableSecret) {
+    if (enableSecret === undefined || (await dialog.ask(question, "secret")) === enableSecret) {
       context.privilege = 15;
       return;
     }
@@ -41,14 +51,14 @@ async function save({ device, dialog }: Context): Promise<Output> {
 async function configureWithTimer(context: Context, minutes: number): Promise<Output> {
   const { device, dialog } = context;
   const settings = archiveSettings(device);
+  if (device.quirks.has("standby")) return "Config mode cannot be entered during Standby initialization";
   if (!settings) return "%Turn config archive on before using Rollback Confirmed Change";
   if (device.archive.pending) return "%Rollback Confirmed Change is already activated on a config";
   const file = device.archive.store(settings.path, settings.maximum);
   device.archive.arm({ file, minutes, config: device.config.running(), user: device.options.username });
   dialog.print(`Rollback Confirmed Change: Backing up current running config to ${file}\n\n`);
   if (device.quirks.has("slow-flash")) await dialog.pause(6);
-  enter(context, "config");
-  return welcome;
+  return configure(context);
 }
 
 export const userCommands: Commands = {
@@ -71,15 +81,15 @@ export const userCommands: Commands = {
     if (!context.device.quirks.has("narrow-terminal")) context.width = Number(values[0]);
   },
   "terminal [no] monitor": () => {},
+  "terminal [no] exec prompt timestamp": (context, { words }) => {
+    context.timestamps = words[1] !== "no";
+  },
 };
 
 export const privilegedCommands: Commands = {
   ...userCommands,
   ...privilegedShow,
-  "configure terminal": (context) => {
-    enter(context, "config");
-    return welcome;
-  },
+  "configure terminal": configure,
   "configure terminal revert timer <1-120>": (context, { values }) => configureWithTimer(context, Number(values[0])),
   "configure confirm": ({ device }) => (device.archive.disarm() ? undefined : nothingPending),
   "configure revert now": async ({ device, dialog }) => {
@@ -96,7 +106,7 @@ export const privilegedCommands: Commands = {
   },
   "clear ip mroute (*|A.B.C.D)": ({ device }, { values }) => device.change(() => device.traffic.clear(values[0])),
   "write [memory]": save,
-  "write terminal": ({ device }) => device.config.running(),
+  "(write terminal|more system:running-config)": ({ device }) => device.config.running(),
   "copy running-config startup-config": async (context) => {
     const quiet = context.device.root.find("file prompt quiet");
     const name = quiet ? "" : (await context.dialog.ask("Destination filename [startup-config]? ")).trim();

@@ -9,12 +9,19 @@ export interface Input {
   /** Those of the words that filled a parameter. */
   readonly values: readonly string[];
   readonly negated: boolean;
+  /** It began with `default`, which for most lines means the same as `no`. */
+  readonly restoresDefault: boolean;
 }
 
+export const incomplete = "% Incomplete command.\n";
+
+/** `fit` is greater the more keywords matched, and the more of those were spelled out. */
 export type Parse<Action> =
-  | { readonly outcome: "match"; readonly action: Action; readonly input: Input }
+  | { readonly outcome: "match"; readonly action: Action; readonly input: Input; readonly fit: number }
   | { readonly outcome: "invalid"; readonly column: number }
   | { readonly outcome: "incomplete" | "ambiguous" };
+
+export type Failure = Exclude<Parse<unknown>, { outcome: "match" }>;
 
 interface Node<Action> {
   readonly next: Map<string, Node<Action>>;
@@ -22,7 +29,13 @@ interface Node<Action> {
 }
 
 type Walk<Action> =
-  | { readonly outcome: "reached"; readonly node: Node<Action>; readonly words: string[]; readonly values: string[] }
+  | {
+      readonly outcome: "reached";
+      readonly node: Node<Action>;
+      readonly words: string[];
+      readonly values: string[];
+      readonly fit: number;
+    }
   | { readonly outcome: "invalid"; readonly column: number }
   | { readonly outcome: "ambiguous" };
 
@@ -44,6 +57,11 @@ function expand(symbols: string[]): string[][] {
   }
   return [...finished, ...sequences];
 }
+
+export const expandPattern = (pattern: string): string[][] => expand(pattern.match(/[[\]()|]|[^[\]()|\s]+/g) ?? []);
+
+/** Where several parameters could take a word, the narrowest has it. */
+const breadth = (token: string): number => ["WORD", "LINE"].indexOf(token);
 
 /** Reads a parameter from the front of `text`, and gives its value and how much it took. */
 function readParameter(token: string, text: string): [value: string, length: number] | undefined {
@@ -70,7 +88,7 @@ export class Grammar<Action> {
 
   constructor(commands: Readonly<Record<string, Action>>) {
     for (const [pattern, action] of Object.entries(commands)) {
-      for (const tokens of expand(pattern.match(/[[\]()|]|[^[\]()| ]+/g) ?? [])) {
+      for (const tokens of expandPattern(pattern)) {
         let node = this.#root;
         for (const token of tokens) {
           const child = node.next.get(token) ?? { next: new Map() };
@@ -83,12 +101,14 @@ export class Grammar<Action> {
   }
 
   parse(line: string): Parse<Action> {
-    const walk = this.#walk(line);
+    const undone = line.replace(/^( *)default (?! *int)/i, "$1no      ");
+    const walk = this.#walk(undone);
     if (walk.outcome !== "reached") return walk;
     if (walk.node.action === undefined) return { outcome: "incomplete" };
     const negated = walk.words[0] === "no";
-    const input = { words: walk.words.slice(negated ? 1 : 0), values: walk.values, negated };
-    return { outcome: "match", action: walk.node.action, input };
+    const words = walk.words.slice(negated ? 1 : 0);
+    const input = { words, values: walk.values, negated, restoresDefault: undone !== line };
+    return { outcome: "match", action: walk.node.action, input, fit: walk.fit };
   }
 
   /** The keywords that the last word of `line` could become. */
@@ -115,12 +135,15 @@ export class Grammar<Action> {
     const words: string[] = [];
     const values: string[] = [];
     let node = this.#root;
+    let fit = 0;
     for (let rest = line.trim(); rest !== ""; ) {
       const word = rest.split(" ", 1)[0] ?? "";
       const keywords = keywordsOf(node, word);
       const keyword = keywords.length === 1 ? keywords[0] : keywords.find((known) => known === word.toLowerCase());
       if (!keyword && keywords.length > 1) return { outcome: "ambiguous" };
-      const tokens = keyword ? [keyword] : [...node.next.keys()].filter(isParameter);
+      const tokens = keyword
+        ? [keyword]
+        : [...node.next.keys()].filter(isParameter).sort((one, other) => breadth(one) - breadth(other));
       const [step] = tokens.flatMap((token) => {
         const read = keyword ? ([keyword, word.length] as const) : readParameter(token, rest);
         const next = node.next.get(token);
@@ -129,11 +152,12 @@ export class Grammar<Action> {
       if (!step)
         return { outcome: "invalid", column: line.trimEnd().length - rest.length + matchedLetters(node, word) };
       words.push(step.value);
-      if (!keyword) values.push(step.value);
+      if (keyword) fit += keyword.length === word.length ? 3 : 2;
+      else values.push(step.value);
       node = step.next;
       rest = rest.slice(step.length).trimStart();
     }
-    return { outcome: "reached", node, words, values };
+    return { outcome: "reached", node, words, values, fit };
   }
 }
 

@@ -1,24 +1,16 @@
 import { ip2long } from "netmask";
 import { kindOfNumber } from "../config/access-lists.ts";
 import { canCreate, expandInterface, isPort } from "../config/interface-names.ts";
-import { connectedSubnet, type Interface, pimKey, pimModes, readInterface } from "../config/interfaces.ts";
+import { channelMembers, connectedSubnet, type Interface, pimKey, pimModes } from "../config/interfaces.ts";
 import type { Device } from "../device.ts";
 import { isGroup } from "../multicast/traffic.ts";
 import { licences } from "../profiles.ts";
-import {
-  type Action,
-  type Commands,
-  type Context,
-  enter,
-  InvalidInput,
-  type Output,
-  targetStanzas,
-} from "./context.ts";
+import { type Action, agrees, around, type Commands, enter, InvalidInput, type Output } from "./context.ts";
 import type { Input } from "./grammar.ts";
-import { stored } from "./stored.ts";
-import { createVlan } from "./vlan.ts";
-
-const primaryAddress = /^(no ip address|ip address (?!.* secondary$))/;
+import { interfaceSettings } from "./interface-settings.ts";
+import { type Change, primaryAddress, routed } from "./ports.ts";
+import { settings } from "./settings.ts";
+import { switchportCommands } from "./switchport.ts";
 
 /** `gi1/0/1-4, gi1/0/7` */
 function expandRange(text: string): string[] {
@@ -29,46 +21,44 @@ function expandRange(text: string): string[] {
   });
 }
 
+function existingRange({ root }: Device, text: string): string[] {
+  const names = expandRange(text);
+  if (!names.every((name) => root.find(`interface ${name}`))) throw new InvalidInput();
+  return names;
+}
+
+function restoreDefaults({ root, model }: Device, name: string): string {
+  const stanza = root.set(`interface ${name}`);
+  const routerPort = model.routesByDefault && !stanza.everHeld(/^(no )?switchport/) && stanza.find(primaryAddress);
+  stanza.remove(/^(?!negotiation auto$)/);
+  if (!isPort(name) || routerPort) stanza.set("no ip address", primaryAddress);
+  return `Interface ${name} set to default configuration`;
+}
+
 export const interfaceSelection: Commands = {
   "[no] interface INTERFACE": (context, { values: [name = ""], negated }) => {
     const { root } = context.device;
-    const exists = root.find(`interface ${name}`);
-    if (!exists && (negated || !canCreate(name))) throw new InvalidInput();
-    if (negated)
-      return canCreate(name) && name !== "Vlan1"
-        ? exists?.discard()
-        : "% Removal of physical interfaces is not permitted";
-    if (!exists) {
-      const stanza = root.set(`interface ${name}`);
-      if (!isPort(name)) stanza.set("no ip address", primaryAddress);
+    const heading = `interface ${name}`;
+    const exists = root.find(heading);
+    const [parent, subinterface] = heading.split(".");
+    const virtual = subinterface ? root.find(parent ?? "") : canCreate(name);
+    if (!exists && (negated || !virtual)) throw new InvalidInput();
+    if (negated) {
+      if (!virtual || name === "Vlan1") return "% Removal of physical interfaces is not permitted";
+      for (const member of channelMembers(root, name)) member.remove("channel-group");
+      return exists?.discard();
     }
-    enter(context, "config-if", name);
+    const stanza = exists ?? root.set(heading);
+    if (!exists && !isPort(name) && !subinterface) stanza.set("no ip address", primaryAddress);
+    enter(context, subinterface ? "config-subif" : "config-if", stanza.text);
   },
-  "interface range LINE": (context, { values: [text = ""] }) => {
-    const names = expandRange(text);
-    if (!names.every((name) => context.device.root.find(`interface ${name}`))) throw new InvalidInput();
-    enter(context, "config-if-range", ...names);
-  },
+  "interface range LINE": (context, { values: [text = ""] }) =>
+    enter(context, "config-if-range", ...existingRange(context.device, text).map((name) => `interface ${name}`)),
+  "default interface (INTERFACE|range LINE)": ({ device }, { values: [text = ""] }) =>
+    existingRange(device, text)
+      .map((name) => restoreDefaults(device, name))
+      .join("\n"),
 };
-
-type Change = (port: Interface, input: Input, device: Device) => Output;
-
-const selected = (context: Context): Interface[] =>
-  targetStanzas(context, "interface ").map((stanza) => readInterface(stanza, context.device.vlans));
-
-const onEach =
-  (change: Change): Action =>
-  (context, input) =>
-    selected(context)
-      .flatMap((port) => change(port, input, context.device) ?? [])
-      .join("\n");
-
-/** A layer-2 port has no `ip` commands at all. */
-const routed = (change: Change): Action =>
-  onEach((port, input, device) => {
-    if (port.layer2) throw new InvalidInput(input.words.length - 1);
-    return change(port, input, device);
-  });
 
 const multicast = (change: Change): Action =>
   routed((port, input, device) => {
@@ -110,7 +100,7 @@ function setPim({ stanza }: Interface, { words, negated }: Input, device: Device
   if (device.quirks.has("no-dense-mode") && words[2]?.includes("dense")) throw new InvalidInput();
   stanza.set(words.join(" "), pimKey);
   if (device.root.find("ip multicast-routing")) return;
-  return `WARNING: "${device.profile.multicastRouting.trim()}" is not configured,\n         IP Multicast packets will not be forwarded`;
+  return `WARNING: "${device.model.multicastRouting.trim()}" is not configured,\n         IP Multicast packets will not be forwarded`;
 }
 
 function setBoundary({ stanza }: Interface, { words, values: [list = ""], negated }: Input, device: Device): Output {
@@ -122,66 +112,43 @@ function setBoundary({ stanza }: Interface, { words, values: [list = ""], negate
   stanza.set(words.join(" "), key);
 }
 
-function setSwitchport({ name, stanza, layer2 }: Interface, { negated }: Input): Output {
-  if (!isPort(name)) throw new InvalidInput();
-  if (layer2 !== negated) return;
-  stanza.remove(negated ? "switchport" : /^(no switchport$|(no )?ip )/);
-  if (!negated) return;
-  stanza.set("no switchport");
+/** Either way, the interface moves to another routing table, and loses its addresses. */
+function setVrf(
+  { name, stanza, vrf, addresses }: Interface,
+  { words, values, negated }: Input,
+  device: Device,
+): Output {
+  const wanted = negated ? undefined : values[0];
+  if (wanted && !device.root.find(`vrf definition ${wanted}`) && !device.root.find(`ip vrf ${wanted}`)) {
+    return `% VRF ${wanted} not configured.`;
+  }
+  if (wanted === vrf) return;
+  if (negated) stanza.remove(/^(ip )?vrf forwarding /);
+  else stanza.set(words.join(" "), /^(ip )?vrf forwarding /);
+  if (addresses.length === 0) return;
+  stanza.remove(/^ip address .* secondary$/);
   stanza.set("no ip address", primaryAddress);
+  const cause = wanted ? `enabling VRF ${wanted}` : `disabling VRF ${vrf}`;
+  return `% Interface ${name} IPv4 disabled and address(es) removed due to ${cause}`;
 }
 
-const switchedStanzas = (context: Context): Interface["stanza"][] =>
-  selected(context).map(({ layer2, stanza }) => {
-    if (!layer2) throw new InvalidInput(2);
-    return stanza;
-  });
+const conversionWarning = `This operation will permanently convert all relevant authentication commands to their CPL control-policy equivalents.
+Do you wish to continue? [yes]: `;
+
+/** The first line of new-style 802.1X converts the whole switch. */
+const newStyleAuthentication = around(settings({ others: "access-session" }), (action) => async (context, input) => {
+  const converted = context.device.root.all("interface").some((stanza) => stanza.everHeld("access-session"));
+  if (converted || input.negated || (await agrees(context, conversionWarning))) return action(context, input);
+});
 
 export const interfaceCommands: Commands = {
-  ...stored((context) => targetStanzas(context, "interface "), {
-    single: [
-      "description LINE",
-      "shutdown",
-      "speed WORD",
-      "duplex (auto|full|half)",
-      "channel-group <1-128> mode (active|auto|desirable|on|passive)",
-      "spanning-tree portfast [edge|trunk]",
-      "spanning-tree bpduguard (enable|disable)",
-      "ip igmp version <1-3>",
-      "ip igmp access-group WORD",
-      "ip pim dr-priority <0-4294967294>",
-    ],
-    repeated: ["ip helper-address A.B.C.D", "ip ospf LINE", "standby LINE"],
-    defaults: ["ip (redirects|unreachables|proxy-arp)", "cdp enable"],
-  }),
-  ...stored(switchedStanzas, {
-    single: [
-      "switchport mode (access|trunk)",
-      "switchport voice vlan <1-4094>",
-      "switchport trunk encapsulation dot1q",
-      "switchport trunk native vlan <1-4094>",
-      "switchport trunk allowed vlan WORD",
-      "switchport nonegotiate",
-    ],
-  }),
-  "[no] switchport": onEach(setSwitchport),
-  "(switchport access vlan <1-4094>|no switchport access vlan [<1-4094>])": onEach(
-    (port, { words, values, negated }, device) => {
-      const id = Number(values[0]);
-      if (!port.layer2) return `Command rejected: ${port.name} not a switching port.`;
-      if (negated || id === 1) return port.stanza.remove("switchport access vlan");
-      port.stanza.set(words.join(" "), "switchport access vlan");
-      if (device.vlans.has(id)) return;
-      createVlan(device, id);
-      return `% Access VLAN does not exist. Creating vlan ${id}`;
-    },
-  ),
+  ...settings(interfaceSettings),
+  ...switchportCommands,
+  ...newStyleAuthentication,
+  "([ip] vrf forwarding WORD|no [ip] vrf forwarding [WORD])": routed(setVrf),
+  "ip address (dhcp|negotiated)": routed(({ stanza }, { words }) => void stanza.set(words.join(" "), primaryAddress)),
   "ip address A.B.C.D A.B.C.D [secondary]": routed(setAddress),
-  "no ip address [A.B.C.D A.B.C.D [secondary]]": routed(removeAddress),
-  "[no] ip access-group WORD (in|out)": onEach(({ stanza }, { words, negated }) => {
-    const key = new RegExp(`^ip access-group \\S+ ${words[3]}$`);
-    return negated ? stanza.remove(key) : void stanza.set(words.join(" "), key);
-  }),
+  "no ip address [dhcp|negotiated|A.B.C.D A.B.C.D [secondary]]": routed(removeAddress),
   [`([no] ip pim (${pimModes.join("|")})|no ip pim)`]: multicast(setPim),
   "([no] ip multicast boundary WORD [in|out]|no ip multicast boundary)": multicast(setBoundary),
   "[no] ip igmp (join-group|static-group) A.B.C.D": multicast(

@@ -1,15 +1,16 @@
-import { showDescriptions, showPortStatus } from "../show/interfaces.ts";
+import { showDescriptions, showInterfaces, showIpInterfaces, showPortStatus, showTrunks } from "../show/interfaces.ts";
 import { cannedOutput, timestamp } from "../show/layout.ts";
 import { showMroute, showMrouteCount } from "../show/mroute.ts";
 import { showIgmpGroups, showIgmpInterfaces, showPimInterfaces, showRpf, showRpMapping } from "../show/multicast.ts";
 import {
   showAccessLists,
   showArchive,
+  showHosts,
   showInterfacesBrief,
   showRollbackTimer,
   showVersion,
-  showVlans,
 } from "../show/system.ts";
+import { showVlans, showVlansBrief } from "../show/vlans.ts";
 import { type Commands, type Context, InvalidInput } from "./context.ts";
 
 function existing({ device }: Context, name: string | undefined): string | undefined {
@@ -20,9 +21,15 @@ function existing({ device }: Context, name: string | undefined): string | undef
 export const userShow: Commands = {
   "show version": ({ device }) => showVersion(device),
   "show privilege": ({ privilege }) => `Current privilege level is ${privilege}`,
-  "show clock": () => `*${timestamp(new Date()).replace(" ", ".000 ")}`,
+  "show clock": () => `*${timestamp(new Date(), ".000")}`,
   "show terminal": ({ length, width }) => `Length: ${length} lines, Width: ${width} columns`,
-  "show vlan [brief]": ({ device }) => showVlans(device),
+  "show hosts": ({ device }) => showHosts(device),
+  "show vlan [id <1-4094>]": ({ device }, { values: [id] }) => showVlans(device, id ? Number(id) : undefined),
+  "show vlan brief": ({ device }) => showVlansBrief(device),
+  "show interfaces [INTERFACE]": (context, { values }) => showInterfaces(context.device, existing(context, values[0])),
+  "show interfaces trunk": ({ device }) => showTrunks(device),
+  "show ip interface [INTERFACE]": (context, { values }) =>
+    showIpInterfaces(context.device, existing(context, values[0])),
   "show ip interface brief [INTERFACE]": (context, { values }) =>
     showInterfacesBrief(context.device, existing(context, values[0])),
   "show interfaces description": ({ device }) => showDescriptions(device),

@@ -1,12 +1,10 @@
-import { isIPv4 } from "node:net";
-import { ip2long } from "netmask";
+import { covers, type ListKind, type PacketMatch, readMatch } from "./rule.ts";
 import type { Stanza } from "./stanza.ts";
-
-export type ListKind = "standard" | "extended";
 
 export interface AccessList {
   readonly name: string;
   readonly kind: ListKind;
+  /** In the order of their numbers. A remark has the number of the rule after it. */
   readonly entries: readonly Entry[];
 }
 
@@ -16,31 +14,49 @@ export interface Entry {
   readonly text: string;
 }
 
+export interface FilterRule extends Entry {
+  readonly permit: boolean;
+  /** Undefined for a rule that names an object group, or that the emulator cannot read for another reason. */
+  readonly match: PacketMatch | undefined;
+}
+
+export const isRemark = ({ text }: Pick<Entry, "text">): boolean => text.startsWith("remark");
+
+export const bySequence = (one: Entry, other: Entry): number =>
+  one.sequence - other.sequence || Number(isRemark(other)) - Number(isRemark(one));
+
 export function kindOfNumber(name: string): ListKind | undefined {
   const number = /^\d+$/.test(name) ? Number(name) : 0;
   if ((number >= 1 && number <= 99) || (number >= 1300 && number <= 1999)) return "standard";
   return (number >= 100 && number <= 199) || (number >= 2000 && number <= 2699) ? "extended" : undefined;
 }
 
-/** Entries that are printed without a sequence number count in tens. A remark shares that of the entry after it. */
-export function numberEntries(lines: readonly string[]): Entry[] {
+/** Entries that were loaded without a number count in tens, as they do after a reload. */
+function readEntries(lines: readonly Stanza[], prefix = ""): Entry[] {
   let last = 0;
-  return lines.map((line) => {
-    const [, given, text = ""] = /^(?:(\d+) +)?(.*)$/.exec(line) ?? [];
-    const sequence = given ? Number(given) : last + 10;
-    if (!text.startsWith("remark")) last = sequence;
+  const entries = lines.flatMap((line) => {
+    const [, printed, text = ""] = /^(?:(\d+) +)?(.*)$/.exec(line.text.slice(prefix.length)) ?? [];
+    if (text.startsWith("!")) return [];
+    const sequence = line.sequence ?? (printed ? Number(printed) : last + 10);
+    if (!isRemark({ text })) last = sequence;
     return { sequence, text };
   });
+  let next: number | undefined;
+  const owned = entries.toReversed().map((entry) => {
+    if (!isRemark(entry)) next = entry.sequence;
+    return { ...entry, sequence: next ?? entry.sequence };
+  });
+  return owned.reverse().sort(bySequence);
 }
 
 export function readAccessList(root: Stanza, name: string): AccessList | undefined {
   for (const kind of ["standard", "extended"] as const) {
     const stanza = root.find(`ip access-list ${kind} ${name}`);
-    if (stanza) return { name, kind, entries: numberEntries(stanza.children.map(({ text }) => text)) };
+    if (stanza) return { name, kind, entries: readEntries(stanza.children) };
   }
   const kind = kindOfNumber(name);
-  const lines = root.all(`access-list ${name}`).map(({ text }) => text.slice(`access-list ${name} `.length));
-  return kind && lines.length > 0 ? { name, kind, entries: numberEntries(lines) } : undefined;
+  const lines = root.all(`access-list ${name}`);
+  return kind && lines.length > 0 ? { name, kind, entries: readEntries(lines, `access-list ${name} `) } : undefined;
 }
 
 export function accessListNames(root: Stanza): string[] {
@@ -50,26 +66,36 @@ export function accessListNames(root: Stanza): string[] {
   return [...new Set(names.flatMap((match) => match?.[1] ?? []))];
 }
 
-/** Takes `any`, `host A`, `A` or `A WILDCARD` off the front of `words`. */
-function takeMatch(words: string[], address: string | undefined): boolean {
-  const first = words.shift() ?? "";
-  if (first === "any") return true;
-  const base = first === "host" ? (words.shift() ?? "") : first;
-  const wildcard = first !== "host" && isIPv4(words[0] ?? "") ? (words.shift() ?? "") : "0.0.0.0";
-  if (address === undefined) return true;
-  return isIPv4(base) && ((ip2long(base) ^ ip2long(address)) & ~ip2long(wildcard)) === 0;
+export const standardHost = ({ text }: Pick<Entry, "text">): string | undefined =>
+  /^(?:permit|deny) +([\d.]+)(?: log)?$/.exec(text)?.[1];
+
+/** A standard list keeps its single hosts in a hash table, and prints them first. A remark pins the order. */
+export function printingOrder({ kind, entries }: AccessList, shuffled: boolean): readonly Entry[] {
+  if (kind === "extended" || entries.some(isRemark)) return entries;
+  const hosts = entries.filter(standardHost);
+  if (shuffled) hosts.sort((one, other) => standardHost(other)?.localeCompare(standardHost(one) ?? "") ?? 0);
+  return [...hosts, ...entries.filter((other) => !standardHost(other))];
+}
+
+export function filterRules({ kind, entries }: AccessList): FilterRule[] {
+  return entries.flatMap((entry) => {
+    const [, action, rest = ""] = /^(permit|deny) +(.*)/.exec(entry.text) ?? [];
+    if (action === undefined) return [];
+    const match = readMatch(kind, rest);
+    return { ...entry, permit: action === "permit", match: typeof match === "number" ? undefined : match };
+  });
 }
 
 /** A list that is missing or empty permits everything. Any other ends in an implicit deny. */
 export function permitsGroup(list: AccessList | undefined, group: string, source?: string): boolean {
-  const rules = list?.entries.filter(({ text }) => /^(permit|deny)/.test(text)) ?? [];
+  const rules = list ? filterRules(list) : [];
   if (rules.length === 0) return true;
-  const rule = rules.find(({ text }) => {
-    const words = text.split(/ +/).slice(1);
-    if (list?.kind === "standard") return takeMatch(words, group);
+  const rule = rules.find(({ permit, match }) => {
+    if (!match) return false;
+    if (list?.kind === "standard") return covers(match.source, group);
     // With the source unknown, a rule that denies only some sources cannot rule the group out.
-    if (source === undefined && text.startsWith("deny") && words[1] !== "any") return false;
-    return /^(ip|udp)$/.test(words.shift() ?? "") && takeMatch(words, source) && takeMatch(words, group);
+    const fromSource = source ? covers(match.source, source) : permit || match.source.wildcard === "255.255.255.255";
+    return (match.protocol ?? 17) === 17 && fromSource && covers(match.destination, group);
   });
-  return rule?.text.startsWith("permit") ?? false;
+  return rule?.permit ?? false;
 }

@@ -1,5 +1,5 @@
 import { readSource } from "./source.ts";
-import { Stanza } from "./stanza.ts";
+import { closedByBang, Stanza } from "./stanza.ts";
 
 const maxDepth = 32;
 
@@ -40,13 +40,19 @@ function parse(lines: readonly string[]): Stanza {
   let open: { stanza: Stanza; depth: number }[] = [];
   for (const raw of lines) {
     const section = open[0]?.stanza;
-    if (raw === "!" && section && /^(interface|vlan|router) /.test(section.text)) {
-      section.closed = true;
+    if (raw === "!" && section && closedByBang.test(section.text)) {
+      section.closer = raw;
       open = [];
       continue;
     }
-    const depth = raw.search(/[^ ]|$/);
+    // StackWise Virtual indents the heading that follows one of its links.
+    const depth = /^ interface \S+$/.test(raw) && section?.find("stackwise-virtual") ? 0 : raw.search(/[^ ]|$/);
+    const closed = /^ *exit-\S+ *$/.test(raw) && open.find((outer) => outer.depth === depth)?.stanza;
     open = open.filter((outer) => outer.depth < depth);
+    if (closed) {
+      closed.closer = raw;
+      continue;
+    }
     if (open.length >= maxDepth) throw new Error(`The configuration nests over ${maxDepth} deep at "${raw.trim()}".`);
     const stanza = new Stanza(raw);
     (open.at(-1)?.stanza ?? root).append(stanza);

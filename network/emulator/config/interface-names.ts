@@ -14,7 +14,12 @@ const kinds = [
   ["HundredGigE", "Hu"],
   ["AppGigabitEthernet", "Ap"],
   ["Vlan", "Vl"],
+  ["BDI", "BD"],
+  ["BVI", "BV"],
   ["nve", "nv"],
+  ["Serial", "Se"],
+  ["Dialer", "Di"],
+  ["Null", "Nu"],
 ] as const;
 
 /** The interfaces that a command can create, with the range of their numbers. */
@@ -23,6 +28,10 @@ const virtual: Readonly<Record<string, readonly [number, number]>> = {
   Tunnel: [0, 2147483647],
   "Port-channel": [1, 128],
   Vlan: [1, 4094],
+  BDI: [1, 4094],
+  BVI: [1, 255],
+  Dialer: [0, 255],
+  nve: [1, 4096],
 };
 
 export const interfaceKinds: readonly string[] = kinds.map(([long]) => long);

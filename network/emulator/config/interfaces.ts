@@ -2,6 +2,7 @@ import { isIPv4 } from "node:net";
 import { Netmask } from "netmask";
 import { isPort } from "./interface-names.ts";
 import type { Stanza } from "./stanza.ts";
+import { allVlans, vlanList } from "./vlan-list.ts";
 
 export interface Address {
   readonly address: string;
@@ -58,6 +59,17 @@ export function readInterface(stanza: Stanza, vlans: ReadonlyMap<number, string>
     vrf: stanza.value("vrf forwarding") ?? stanza.value("ip vrf forwarding"),
     pim: pimModes.find((mode) => stanza.find(`ip pim ${mode}`)),
   };
+}
+
+/** The VLANs that a trunk carries. A long list is printed as several lines. */
+export function allowedVlans(stanza: Stanza): readonly number[] {
+  const lines = stanza.all("switchport trunk allowed vlan");
+  return lines.length === 0 ? allVlans : lines.flatMap(({ text }) => vlanList(text.split(" ").at(-1) ?? "") ?? []);
+}
+
+export function channelMembers(root: Stanza, name: string): Stanza[] {
+  const number = /^Port-channel(\d+)$/.exec(name)?.[1];
+  return number ? root.all("interface").filter((stanza) => stanza.find(`channel-group ${number}`)) : [];
 }
 
 export interface ReversePath {

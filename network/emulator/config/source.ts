@@ -49,13 +49,14 @@ function dedent(lines: readonly string[]): string[] {
   return lines.map((line) => (!atMargin && line.startsWith(margin) ? line.slice(margin.length) : line));
 }
 
-/** A banner's text is no configuration, whatever it looks like. */
+/** A banner's or a macro's text is no configuration, whatever it looks like. */
 function joinBanners(all: readonly string[]): { lines: string[]; ended: boolean } {
   const lines: string[] = [];
   for (let start = 0; start < all.length; start++) {
     const line = all[start] ?? "";
     if (line.trimEnd() === "end") return { lines, ended: true };
-    const [, delimiter, rest = ""] = /^banner \S+ (\^C|\S)(.*)/.exec(line) ?? [];
+    const [, delimiter, rest = ""] =
+      /^banner \S+ (\^C|\S)(.*)/.exec(line) ?? (/^macro name /.test(line) ? ["", "@"] : []);
     let end = start;
     if (delimiter !== undefined && !rest.includes(delimiter)) {
       do end++;

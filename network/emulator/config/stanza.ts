@@ -1,10 +1,13 @@
-import { globalOrder, interfaceOrder, type Order, placeOf } from "./order.ts";
+import { placeOf } from "./order.ts";
 
 /** A line's first words, or an expression that finds it. */
 export type Key = string | RegExp;
 
 const matches = (key: Key, text: string): boolean =>
   typeof key === "string" ? text.startsWith(key) && (text[key.length] ?? " ") === " " : key.test(text);
+
+/** The headings that IOS follows with a `!` of their own. */
+export const closedByBang = /^(interface|vlan|router|ip dhcp pool) /;
 
 /**
  * A line of configuration and the lines under it. A removed line is only hidden, so that it comes back in its old
@@ -15,9 +18,11 @@ export class Stanza {
   raw: string;
   /** Without the indentation and trailing spaces. */
   text: string;
-  /** Whether a `!` follows, which comes and goes with the stanza. */
-  closed = false;
-  readonly #indent: string;
+  /** The line that comes and goes with the stanza, after it: `!`, or `exit-address-family` and its like. */
+  closer: string | undefined;
+  /** An access list entry's number, which classic IOS knows and does not print. */
+  sequence: number | undefined;
+  readonly #isRoot: boolean;
   #hidden = false;
   #children: Stanza[] = [];
 
@@ -25,7 +30,7 @@ export class Stanza {
   constructor(raw?: string) {
     this.raw = raw ?? "";
     this.text = this.raw.trim();
-    this.#indent = raw === undefined ? "" : `${/^ */.exec(raw)?.[0]} `;
+    this.#isRoot = raw === undefined;
   }
 
   get children(): Stanza[] {
@@ -40,14 +45,22 @@ export class Stanza {
     return this.#children.filter((child) => !child.#hidden && matches(key, child.text));
   }
 
+  exactly(text: string): Stanza | undefined {
+    return this.#children.find((child) => !child.#hidden && child.text === text);
+  }
+
+  /** Such a line, even if it has been removed since. */
+  everHeld(key: Key): Stanza | undefined {
+    return this.#children.find((child) => matches(key, child.text));
+  }
+
   /** What follows these words on their line. */
   value(words: string): string | undefined {
     return this.find(words)?.text.slice(words.length + 1);
   }
 
-  /** Adds a line at the end, or after another. */
-  append(child: Stanza, after?: Stanza): void {
-    this.#children.splice(after ? this.#children.indexOf(after) + 1 : this.#children.length, 0, child);
+  append(child: Stanza): void {
+    this.#children.push(child);
   }
 
   /** Adds a line. It takes the place of the one that `key` finds, if there is or was one. */
@@ -55,9 +68,31 @@ export class Stanza {
     const trimmed = text.trim();
     const same = this.#children.filter((child) => (key ? matches(key, child.text) : child.text === trimmed));
     const child = same.find((candidate) => !candidate.#hidden) ?? same[0] ?? this.#insert(text);
-    if (child.text !== trimmed) [child.raw, child.text] = [this.#indent + text, trimmed];
+    if (child.text !== trimmed) child.rewrite(text);
     child.#hidden = false;
     return child;
+  }
+
+  rewrite(text: string): void {
+    this.raw = /^ */.exec(this.raw)?.[0] + text;
+    this.text = text.trim();
+  }
+
+  /** Makes these the only lines that `key` finds, in this order, where the first such line is or was. */
+  setAll(key: Key, texts: readonly string[]): Stanza[] {
+    const [first] = texts;
+    if (first === undefined) {
+      this.remove(key);
+      return [];
+    }
+    const old = new Map(this.all(key).map(({ text, raw }) => [text, raw]));
+    const found = this.#children.findIndex((child) => matches(key, child.text));
+    const at = found < 0 ? placeOf(first, this.#children, this.text) : found;
+    const indent = this.#indent();
+    const lines = texts.map((text) => new Stanza(old.get(text) ?? indent + text));
+    const after = this.#children.slice(at).filter((child) => !matches(key, child.text));
+    this.#children = [...this.#children.slice(0, at), ...lines, ...after];
+    return lines;
   }
 
   remove(key: Key): void {
@@ -69,31 +104,30 @@ export class Stanza {
     for (const child of this.#children) child.discard();
   }
 
-  /** For lists whose order has a meaning. */
-  replaceChildren(texts: readonly string[]): void {
-    this.#children = texts.map((text) => new Stanza(this.#indent + text));
-  }
-
   /** The lines under this one, as printed. */
   print(into: string[] = []): string[] {
     for (const child of this.#children) {
       if (child.#hidden) continue;
       into.push(child.raw);
       child.print(into);
-      if (child.closed) into.push("!");
+      if (child.closer !== undefined) into.push(child.closer);
     }
     return into;
   }
 
-  #insert(text: string): Stanza {
-    const child = new Stanza(this.#indent + text);
-    child.closed = this.#indent === "" && /^(interface|vlan|router) /.test(text);
-    this.#children.splice(placeOf(child.text, this.#children, this.#order()), 0, child);
-    return child;
+  #indent(): string {
+    if (this.#isRoot) return "";
+    const sibling = this.#children.find(({ text }) => !text.startsWith("!"));
+    return sibling ? (/^ */.exec(sibling.raw)?.[0] ?? "") : `${/^ */.exec(this.raw)?.[0]} `;
   }
 
-  #order(): Order {
-    if (this.#indent === "") return globalOrder;
-    return this.text.startsWith("interface ") ? interfaceOrder : [];
+  #insert(text: string): Stanza {
+    const indent = this.#indent();
+    const child = new Stanza(indent + text);
+    const closed = /^(?:(address-family)|template (peer-\w+)) /.exec(text);
+    if (closed) child.closer = `${indent}exit-${closed[1] ?? closed[2]}`;
+    else if (this.#isRoot && closedByBang.test(text)) child.closer = "!";
+    this.#children.splice(placeOf(child.text, this.#children, this.text), 0, child);
+    return child;
   }
 }

@@ -1,3 +1,6 @@
+import { type FilterRule, filterRules, readAccessList } from "../config/access-lists.ts";
+import type { Interface } from "../config/interfaces.ts";
+import type { Stanza } from "../config/stanza.ts";
 import type { Router } from "./router.ts";
 
 /** What a switch would program into its hardware, for a lab that forwards real packets. */
@@ -10,6 +13,16 @@ export interface DataPlane {
   }[];
   /** The first rule that matches decides. A packet that matches none is not forwarded. */
   readonly multicast: readonly MulticastRule[];
+  /** One for each `ip access-group`. A list that is missing or has no rule permits everything, and is left out. */
+  readonly filters: readonly PacketFilter[];
+}
+
+export interface PacketFilter {
+  readonly interface: string;
+  readonly direction: "in" | "out";
+  readonly list: string;
+  /** The first that matches decides. A packet that matches none is dropped. */
+  readonly rules: readonly FilterRule[];
 }
 
 export interface MulticastRule {
@@ -35,7 +48,16 @@ function multicastRules(router: Router, group: string): MulticastRule[] {
   ];
 }
 
-export function describeDataPlane(router: Router): DataPlane {
+function packetFilters(root: Stanza, { name, stanza }: Interface): PacketFilter[] {
+  return stanza.all("ip access-group").flatMap(({ text }) => {
+    const [, , list = "", direction] = text.split(/ +/);
+    const found = readAccessList(root, list);
+    const rules = found ? filterRules(found) : [];
+    return rules.length > 0 ? { interface: name, direction: direction === "in" ? "in" : "out", list, rules } : [];
+  });
+}
+
+export function describeDataPlane(root: Stanza, router: Router): DataPlane {
   const groups = new Set(router.memberships.map(({ group }) => group));
   return {
     routesUnicast: router.routesUnicast,
@@ -45,5 +67,6 @@ export function describeDataPlane(router: Router): DataPlane {
       addresses: addresses.map(({ address, subnet }) => `${address}/${subnet.bitmask}`),
     })),
     multicast: [...groups].flatMap((group) => multicastRules(router, group)),
+    filters: router.interfaces.flatMap((port) => packetFilters(root, port)),
   };
 }

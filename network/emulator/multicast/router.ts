@@ -1,4 +1,4 @@
-import { Netmask } from "netmask";
+import { ip2long, Netmask } from "netmask";
 import { permitsGroup, readAccessList } from "../config/access-lists.ts";
 import { type Interface, type ReversePath, reversePath } from "../config/interfaces.ts";
 import type { Stanza } from "../config/stanza.ts";
@@ -22,6 +22,7 @@ export interface RendezvousPoint {
 interface Platform {
   readonly licence: "none" | "stub" | "full";
   readonly prunesPassive: boolean;
+  readonly routesByDefault: boolean;
 }
 
 /** What a lone multicast router does with this traffic under this configuration. It has no PIM neighbours. */
@@ -39,15 +40,13 @@ export class Router {
   readonly #stub: boolean;
   readonly #prunesPassive: boolean;
 
-  constructor(root: Stanza, interfaces: readonly Interface[], traffic: Traffic, { licence, prunesPassive }: Platform) {
+  constructor(root: Stanza, interfaces: readonly Interface[], traffic: Traffic, platform: Platform) {
+    const { licence, prunesPassive, routesByDefault } = platform;
     this.#root = root;
     this.#traffic = traffic;
     this.#stub = licence === "stub";
     this.#prunesPassive = prunesPassive;
-    // Routers print no `ip routing`, as it is their default. They have no layer-2 ports either.
-    const isRouter =
-      !root.find("no ip routing") && !interfaces.some(({ layer2, name }) => layer2 || /^Vlan/.test(name));
-    this.routesUnicast = isRouter || root.find("ip routing") !== undefined;
+    this.routesUnicast = routesByDefault ? !root.exactly("no ip routing") : root.exactly("ip routing") !== undefined;
     this.enabled =
       licence !== "none" && this.routesUnicast && root.find(/^ip multicast-routing( distributed)?$/) !== undefined;
     this.denseFallback = !root.find("no ip pim dm-fallback");
@@ -64,10 +63,12 @@ export class Router {
     this.memberships = this.active.flatMap((via) => this.#membersOn(via));
   }
 
+  /** Of several that serve the group, IOS takes the highest address, however narrow their lists are. */
   rendezvousPoint(group: string): string | undefined {
     const serves = ({ list }: RendezvousPoint): boolean =>
       !list || permitsGroup(readAccessList(this.#root, list), group);
-    return this.rendezvousPoints.findLast(serves)?.address;
+    const addresses = this.rendezvousPoints.filter(serves).map(({ address }) => address);
+    return addresses.sort((one, other) => ip2long(other) - ip2long(one))[0];
   }
 
   reversePath(address: string): ReversePath | undefined {

@@ -20,9 +20,9 @@ export const age = (since: number): string => duration(Date.now() - since);
 export const expiry = (since: number): string => duration(179_000 - ((Date.now() - since) % 60_000));
 
 /** `07:44:44 UTC Mon Dec 21 2026` */
-export function timestamp(date: Date): string {
+export function timestamp(date: Date, fraction = ""): string {
   const [weekday, day, month, year, time] = date.toUTCString().replace(",", "").split(" ");
-  return `${time} UTC ${weekday} ${month} ${Number(day)} ${year}`;
+  return `${time}${fraction} UTC ${weekday} ${month} ${Number(day)} ${year}`;
 }
 
 /** A file of templates/emulator, as a command prints it: the shell ends the last line. */

@@ -1,22 +1,12 @@
-import { accessListNames, readAccessList } from "../config/access-lists.ts";
-import { shortenInterface } from "../config/interface-names.ts";
+import { accessListNames, isRemark, printingOrder, readAccessList } from "../config/access-lists.ts";
 import type { Device } from "../device.ts";
 import { cannedOutput, row, timestamp } from "./layout.ts";
 import { lineStatus } from "./multicast.ts";
 
-const reservedVlans = {
-  1002: "fddi-default",
-  1003: "token-ring-default",
-  1004: "fddinet-default",
-  1005: "trnet-default",
-};
-
-export const isReservedVlan = (id: number): boolean => id === 1 || id in reservedVlans;
-
-export function showVersion({ profile, hostname, licence, bootedAt }: Device): string {
+export function showVersion({ profile, model, hostname, licence, bootedAt }: Device): string {
   const minutes = Math.floor((Date.now() - bootedAt) / 60_000);
   const uptime = `${minutes >= 60 ? `${Math.floor(minutes / 60)} hours, ` : ""}${minutes % 60} minutes`;
-  return cannedOutput(`version-${profile.name}.txt`, { hostname, licence, uptime });
+  return cannedOutput(`version-${profile.name}.txt`, { hostname, licence, uptime, model: model.name });
 }
 
 export function showInterfacesBrief(device: Device, only?: string): string {
@@ -31,25 +21,13 @@ export function showInterfacesBrief(device: Device, only?: string): string {
   return [row(widths, "Interface", "IP-Address", "OK?", "Method", "Status", "Protocol"), ...rows].join("\n");
 }
 
-export function showVlans(device: Device): string {
-  const widths = [5, 33, 10];
-  const accessPorts = device
-    .interfaces()
-    .filter(({ layer2, stanza }) => layer2 && !stanza.find("switchport mode trunk"));
-  const portsByVlan = Map.groupBy(accessPorts, ({ stanza }) => Number(stanza.value("switchport access vlan") ?? 1));
-  const reserved = Object.entries(reservedVlans).map(([id, name]) => [Number(id), name] as const);
-  const rows = [...new Map([...device.vlans, ...reserved])]
-    .sort(([one], [other]) => one - other)
-    .flatMap(([id, name]) => {
-      const ports = (portsByVlan.get(id) ?? []).map((port) => shortenInterface(port.name));
-      const lines = [
-        row(widths, id, name, id in reservedVlans ? "act/unsup" : "active", ports.splice(0, 3).join(", ")),
-      ];
-      while (ports.length > 0) lines.push(row(widths, "", "", "", ports.splice(0, 3).join(", ")));
-      return lines;
-    });
-  const rule = [4, 32, 9, 31].map((width) => "-".repeat(width)).join(" ");
-  return ["", row(widths, "VLAN", "Name", "Status", "Ports"), rule, ...rows].join("\n");
+export function showHosts({ root }: Device): string {
+  const domain = root
+    .find(/^ip domain[ -]name (?!vrf )/)
+    ?.text.split(" ")
+    .at(-1);
+  const servers = root.all(/^ip name-server (?!vrf )/).flatMap(({ text }) => text.split(" ").slice(2));
+  return `Default domain is ${domain ?? "not set"}\nName servers are ${servers.join(", ") || "255.255.255.255"}`;
 }
 
 export function archiveSettings(device: Device): { path: string; maximum: number } | undefined {
@@ -90,12 +68,13 @@ export function showRollbackTimer({ archive: { pending } }: Device): string {
   ].join("\n");
 }
 
-export function showAccessLists({ root }: Device, only?: string): string {
+export function showAccessLists(device: Device, only?: string): string {
+  const { root } = device;
   const lists = (only ? [only] : accessListNames(root)).flatMap((name) => readAccessList(root, name) ?? []);
   const lines = lists.flatMap(({ kind, name, entries }) => [
     `${kind === "standard" ? "Standard" : "Extended"} IP access list ${name}`,
-    ...entries
-      .filter(({ text }) => !text.startsWith("remark"))
+    ...printingOrder({ kind, name, entries }, device.quirks.has("hashed-acl-hosts"))
+      .filter((entry) => !isRemark(entry))
       .map(({ sequence, text }) => {
         return `    ${sequence} ${kind === "standard" ? text.replace(/(\d) (\d+\.)/, "$1, wildcard bits $2") : text}`;
       }),

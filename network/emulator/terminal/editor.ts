@@ -46,7 +46,7 @@ export class LineEditor {
       if (key === "\n") return this.#finish();
       if (key === "\x03" || key === "\x1a") {
         wire.write(key === "\x1a" ? "^Z\n" : "\n");
-        return shell.context.mode ? "end" : "";
+        return shell.mode ? "end" : "";
       }
       if (key === "?") {
         wire.write(`?\n${shell.help(this.#line)}\n\n`);

@@ -35,6 +35,8 @@ export class Vty implements Dialog {
     this.#shell = new Shell(device, this, userMode ? 1 : 15);
     this.#editor = new LineEditor(this.#wire, this.#shell);
     const { context } = this.#shell;
+    context.timestamps =
+      quirks.has("prompt-timestamp") || !!device.root.find("line vty")?.find("exec prompt timestamp");
     context.width = quirks.has("narrow-terminal") ? 40 : window?.cols || 80;
     context.length = quirks.has("stuck-pager") || quirks.has("late-terminal-length") ? 24 : window?.rows || 24;
   }
@@ -83,6 +85,10 @@ export class Vty implements Dialog {
 
   async #converse(): Promise<"ended" | "dropped"> {
     await this.#greet();
+    if (this.#device.quirks.has("authorization-failed")) {
+      this.print("% Authorization failed.\n");
+      return "ended";
+    }
     let prompts = 0;
     const afterPrompt = (): void => {
       if (this.#device.quirks.has("syslog") && ++prompts % 3 === 0) this.print(`\n${syslog()}\n`);
@@ -116,10 +122,17 @@ export class Vty implements Dialog {
     const output =
       fault === "reject"
         ? this.#shell.explain({ outcome: "invalid", column: line.search(/\S/) }, line)
-        : await this.#shell.execute(line);
+        : await this.#answer(line);
     if (fault === "dropAfter") return "dropped";
     if (output !== "") await this.#page(output.split("\n"));
     return;
+  }
+
+  async #answer(line: string): Promise<string> {
+    const scripted = this.#device.faults.answer(line.trim());
+    if (typeof scripted === "string") return scripted;
+    const output = await this.#shell.execute(line);
+    return scripted ? scripted(output) : output;
   }
 
   async #page(lines: string[]): Promise<void> {
