@@ -55,6 +55,8 @@ export const globalSettings: Settings = {
     "alias WORD WORD: LINE",
     "system mtu: LINE",
     "lldp run",
+    `(aaa (authentication|authorization|accounting)|crypto (pki|key)|errdisable recovery|event manager|ip prefix-list WORD
+      |spanning-tree mst) LINE`,
   ],
   onByDefault: [
     "ip pim dm-fallback",

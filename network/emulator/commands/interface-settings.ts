@@ -37,7 +37,7 @@ export const interfaceSettings: Settings = {
       |summary-address|verify|virtual-reassembly) [LINE]`,
     "ipv6 (address|enable|nd|ospf|dhcp|mld|eigrp) [LINE]",
     "standby <0-4095> priority: <0-255>",
-    "logging event LINE",
+    "(standby <0-4095>|logging event|snmp trap) LINE",
     "(lldp|cdp) (tlv|tlv-select|med-tlv-select) LINE",
     "mls qos (trust|cos|vlan-based|dscp-mutation) [LINE]",
   ],

@@ -25,11 +25,12 @@ const routing: Settings = {
   lines: [
     "(router-id|bgp router-id|eigrp router-id|auto-cost|maximum-paths|default-metric|default-information originate): [LINE]",
     "neighbor WORD (remote-as|description|update-source|password): LINE",
+    "(neighbor WORD|bgp default) LINE",
     "passive-interface default",
     "version: <1-2>",
   ],
   onByDefault: ["bgp default ipv4-unicast"],
-  others: "area bgp distance distribute-list neighbor network redistribute timers",
+  others: "area bgp distance distribute-list network redistribute timers",
 };
 
 /** Under `passive-interface default`, it is the exceptions that are printed. */

@@ -38,7 +38,7 @@ export function hashSecret(type: HashType, password: string, salt: string = rand
   const key =
     type === "8"
       ? pbkdf2Sync(password, salt, 20_000, 32, "sha256")
-      : scryptSync(password, salt, 32, { N: 16384, p: 1 });
+      : scryptSync(password, salt, 32, { N: 16384, r: 1, p: 1 });
   return `$${type}$${salt}$${encode(key)}`;
 }
 

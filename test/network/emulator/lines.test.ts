@@ -63,7 +63,7 @@ test.each([
   ],
   [
     {},
-    "ip dhcp pool A;dns 10.0.0.9;dns 10.0.0.2 10.0.0.1;lease 1 0;net 10.0.0.7 /24;ip dhcp exc 10.0.0.1 10.0.0.9",
+    "ip dhcp pool A;dns 10.0.0.9;dns 10.0.0.2 10.0.0.1;lease 1 0;netw 10.0.0.7 /24;ip dhcp exc 10.0.0.1 10.0.0.9",
     "^ip dhcp",
     "ip dhcp excluded-address 10.0.0.1 10.0.0.9;ip dhcp pool A; network 10.0.0.0 255.255.255.0; dns-server 10.0.0.2 10.0.0.1",
   ],
