@@ -1,8 +1,11 @@
 import { type DecimalMark, isMissing, markOf, parseCode, parseNumber, quote } from "./cells.ts";
+import { moreRoom, mostCells, roomBytes } from "./room.ts";
 import type { Row, Sheet } from "./sheet.ts";
 import { parseYear } from "./year.ts";
 
-const mostCells = 20_000_000;
+/** About what V8 takes to hold a row: a pointer for each cell, and a string for each that is not one character. */
+const heapBytes = ({ cells }: Row): number =>
+  cells.reduce((sum, { length }) => sum + 12 + (length > 1 ? 20 + length : 0), 100);
 
 /** A sheet of figures, read whole. A cell that is not what it should be stops the job, with its row and column. */
 export class Figures {
@@ -13,6 +16,7 @@ export class Figures {
   /** `values` are the columns that hold figures. A row with none, and no code in column `key`, is a note. */
   static async read(sheet: Sheet, key: number, values: readonly number[]): Promise<Figures> {
     const rows: Row[] = [];
+    let room = roomBytes();
     for await (const row of sheet.rows) {
       const [first = "", code = ""] = [row.cells[0]?.trim(), row.cells[key]?.trim()];
       const isNote = values.every((column) => isMissing(row.cells[column] ?? "")) && !/^(CN)?\d+$/.test(code);
@@ -20,6 +24,11 @@ export class Figures {
       if (rows.push(row) * sheet.header.length > mostCells) {
         throw new Error("there are more than 20 million cells. Leave out the years that you do not need.");
       }
+      room -= heapBytes(row);
+      if (room < 0)
+        throw new Error(
+          `there is no memory for row ${row.number}. Leave out the years that you do not need, ${moreRoom}.`,
+        );
     }
     if (rows.length === 0) throw new Error("there are no rows of data below the header. Download the file again.");
     return new Figures(sheet, rows, values);

@@ -2,6 +2,7 @@ import { pipeline } from "node:stream";
 import { type Options, parse } from "csv-parse";
 import { parse as parseWhole } from "csv-parse/sync";
 import { type Chunks, longestRow, peek, readBytes, skip, toUtf8, type Warn } from "./bytes.ts";
+import { refuseLargeWorkbook } from "./workbook-size.ts";
 
 /** One way to see a file as rows of cells: a sheet of a workbook, or text cut at one separator. */
 export interface Grid {
@@ -76,9 +77,11 @@ export async function readGrids(file: string, warn: Warn): Promise<Grid[]> {
   const [start, bytes] = await peek(await readBytes(file));
   if (start.length === 0) throw new Error("the file is empty. Download or export it again.");
   if (["504b0304", "d0cf11e0"].includes(start.toString("hex", 0, 4))) {
+    const workbook = await gather(bytes);
+    refuseLargeWorkbook(workbook);
     // Loaded late: it is large, and most runs read only text.
     const { readWorkbook } = await import("./workbook.ts");
-    return readWorkbook(await gather(bytes)).map(({ sheetName, rows }) => ({
+    return readWorkbook(workbook).map(({ sheetName, rows }) => ({
       sheetName,
       top: rows.slice(0, topRows),
       rowsFrom: (index) => rows.slice(index),

@@ -1,4 +1,5 @@
 import { type CellObject, read, SSF, type WorkBook } from "@e965/xlsx";
+import { mostCells } from "./room.ts";
 
 function cellText(cell: CellObject | undefined, date1904: boolean): string {
   if (cell?.t === "e") return cell.w ?? "#VALUE!";
@@ -23,8 +24,13 @@ function open(bytes: Buffer): WorkBook {
 export function readWorkbook(bytes: Buffer): { sheetName: string; rows: string[][] }[] {
   const book = open(bytes);
   const date1904 = book.Workbook?.WBProps?.date1904 ?? false;
+  let spanned = 0;
   return book.SheetNames.map((sheetName) => {
     const cells: (CellObject[] | undefined)[] = book.Sheets[sheetName]?.["!data"] ?? [];
+    // A small file can span a great many cells, with one value far to the right in each row.
+    spanned = cells.reduce((sum, row) => sum + (row?.length ?? 0), spanned);
+    if (spanned > mostCells)
+      throw new Error("the workbook spans more than 20 million cells. Delete the columns that you do not need.");
     return { sheetName, rows: Array.from(cells, (row) => Array.from(row ?? [], (cell) => cellText(cell, date1904))) };
   });
 }
