@@ -4,7 +4,8 @@ import { chmod, constants, copyFile, mkdir, writeFile } from "node:fs/promises";
 import { basename, dirname, extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { readTemplate, templatePath } from "../../files/templates.ts";
+import { fillTemplate, readTemplate, templatePath } from "../../files/templates.ts";
+import { upgradeLabel } from "./upgrade-label.ts";
 
 /** A build context: each file's text, or the file of the user's that it is a copy of. */
 export type Context = Readonly<Record<string, string | { readonly copyOf: string }>>;
@@ -44,6 +45,12 @@ function pageFiles(name: string): Context {
 export function templateContext(folder: string, scripts: readonly string[]): Context {
   const files = scripts.map((script) => [`app/${script}`, readTemplate(`${folder}/${script}`)]);
   return { Dockerfile: readTemplate(`${folder}/Dockerfile`), ...Object.fromEntries(files) };
+}
+
+/** The same context, with the base's packages brought up to date first. `upgraded` is when that was asked for. */
+export function withUpgrade(context: Context, upgraded: string): Context {
+  const steps = fillTemplate("docker/upgrade.Dockerfile", { upgraded, label: upgradeLabel });
+  return { ...context, Dockerfile: String(context.Dockerfile).replace(/^FROM .*\n/m, (from) => from + steps) };
 }
 
 export async function contextDigest(base: string, context: Context): Promise<string> {
