@@ -23,6 +23,13 @@ export const commands: Commands = {
   init: { summary: "Start a Pulumi project for your own site", load: () => import("./commands/init.ts") },
   doctor: { summary: "Check a site's prerequisites, with a fix for each", load: () => import("./commands/doctor.ts") },
   status: { summary: "Show the whole site on one screen", load: () => import("./commands/status.ts") },
+  logs: { summary: "Show the containers' logs, merged", load: () => import("./commands/logs.ts") },
+  backup: { summary: "Copy a running site into one encrypted file", load: () => import("./commands/backup.ts") },
+  restore: { summary: "Bring a site's data and state back from a backup", load: () => import("./commands/restore.ts") },
+  upgrade: {
+    summary: "Rebuild the images on current bases and packages",
+    load: () => import("./commands/upgrade.ts"),
+  },
   plan: {
     summary: "Show the commands that a switch needs, and their rollback",
     load: () => import("./commands/plan.ts"),

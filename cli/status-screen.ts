@@ -1,5 +1,7 @@
 import { flowLabel, tally, worst } from "../network/verify/check.ts";
 import type { SiteStatus, SwitchStatus } from "../site/status/site.ts";
+import { upkeepFindings } from "../site/status/upkeep.ts";
+import { warningLines } from "./plan-text.ts";
 import { formatTable, printable } from "./table.ts";
 
 /** So that the whole site fits a screen. `--json` has them all. */
@@ -19,19 +21,24 @@ export function duration(seconds: number): string {
   return `${Math.max(0, Math.floor(seconds / size))} ${unit}`;
 }
 
+const age = (time: string, now: number): string => duration((now - Date.parse(time)) / 1000);
+
 function table(heading: readonly string[], rows: readonly string[][]): string | undefined {
   return rows.length === 0 ? undefined : formatTable(heading, rows);
 }
 
 function containers({ containers }: SiteStatus, now: number): string | undefined {
-  const rows = containers.map(({ name, state, startedAt, restarts, bootstrap, problem }) => [
+  const rows = containers.map(({ name, state, startedAt, restarts, imageBuiltAt, bootstrap, problem }) => [
     name,
     state,
-    startedAt === null ? "-" : duration((now - Date.parse(startedAt)) / 1000),
+    startedAt === null ? "-" : age(startedAt, now),
     String(restarts),
+    imageBuiltAt ? age(imageBuiltAt, now) : "-",
     bootstrap ? `bootstrapped ${bootstrap.percent}% (${bootstrap.summary})` : (problem ?? ""),
   ]);
-  return table(["CONTAINER", "STATE", "UP", "RESTARTS", "NOTE"], rows);
+  const shown = table(["CONTAINER", "STATE", "UP", "RESTARTS", "IMAGE AGE", "NOTE"], rows);
+  const due = upkeepFindings(containers, now).filter(({ status }) => status === "warn");
+  return shown && [shown, ...warningLines(due.map(({ detail, fix }) => `${detail} ${fix}`))].join("\n");
 }
 
 function dns({ dns }: SiteStatus): string | undefined {

@@ -2,11 +2,11 @@ import type { Command } from "commander";
 import { chooseStack } from "../../site/choose-stack.ts";
 import { couldNotLook, hasFault, siteStatus } from "../../site/status/site.ts";
 import { addExamples, exitStatus, printJson } from "../conventions.ts";
+import { addStackOption } from "../stack-option.ts";
 import { statusScreen } from "../status-screen.ts";
 
 export function define(command: Command): void {
-  command
-    .option("-s, --stack <name>", "The Pulumi stack (default: the project's only one, or the selected one)")
+  addStackOption(command)
     .option("--json", "Print one JSON document")
     .action(async (options: { stack?: string; json?: boolean }) => {
       const status = await siteStatus(options.stack ?? (await chooseStack()));

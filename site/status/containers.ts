@@ -1,15 +1,15 @@
 import pLimit from "p-limit";
-import { docker, type Engine, type Inspection, inspect, runningContainers } from "../../stacks/docker/engine.ts";
-import { refuseNamesake, stackLabel } from "../../stacks/docker/ownership.ts";
-import { shortName } from "../declared.ts";
+import { docker, type Engine, type Inspection } from "../../stacks/docker/engine.ts";
+import { stackContainers } from "../containers.ts";
 import { stateWord } from "../drift/compare.ts";
+import { containerUpkeep, type FromImage, type Upkeep } from "./upkeep.ts";
 
-interface Started extends Inspection {
+interface Started extends FromImage {
   readonly State: Inspection["State"] & { readonly StartedAt: string };
   readonly Config: Inspection["Config"] & { readonly Healthcheck?: { readonly Test: readonly string[] | null } };
 }
 
-export interface ContainerStatus {
+export interface ContainerStatus extends Partial<Upkeep> {
   readonly name: string;
   /** `healthy`, `starting`, `finished` or `missing`, or what is wrong with it. */
   readonly state: string;
@@ -79,12 +79,14 @@ export async function containerStatuses(
   stack: string,
   expected: readonly string[],
 ): Promise<ContainerStatus[]> {
-  const listing = await docker(engine, "ps", "--all", "--quiet", "--filter", `label=${stackLabel}=${shortName(stack)}`);
-  // For its error, which names the engine and the fix.
-  if (!listing.ok) await runningContainers(engine);
-  const present = await inspect<Started>(engine, ...listing.stdout.split("\n").filter(Boolean));
-  refuseNamesake(present, project, shortName(stack));
-  const found = await pLimit(4).map(present, (container) => containerStatus(engine, container));
+  const present = await stackContainers<Started>(engine, project, stack);
+  const found = await pLimit(4).map(present, async (container) => {
+    const [status, upkeep] = await Promise.all([
+      containerStatus(engine, container),
+      containerUpkeep(engine, container),
+    ]);
+    return { ...status, ...upkeep };
+  });
   const missing = expected
     .filter((name) => !found.some((container) => container.name === name))
     .map((name) => ({

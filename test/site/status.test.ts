@@ -3,6 +3,7 @@ import { stringify } from "yaml";
 import { statusScreen } from "../../cli/status-screen.ts";
 import { bootstrapProgress } from "../../site/status/containers.ts";
 import { hasFault } from "../../site/status/site.ts";
+import { packagesTime, torVersion } from "../../site/status/upkeep.ts";
 import { emulatedSwitch, workplace } from "./site-fixtures.ts";
 
 const now = Date.parse("2026-01-04T12:00:00Z");
@@ -50,7 +51,7 @@ test("shows Tor's bootstrap, the DNS figures, the stations and the backlogs", ()
     }),
     now,
   );
-  expect(screen).toMatch(/croft-home-tor +healthy +3 h +0 +bootstrapped 45% \(Asking for relays\)/);
+  expect(screen).toMatch(/croft-home-tor +healthy +3 h +0 +- +bootstrapped 45% \(Asking for relays\)/);
   expect(screen).toMatch(/12,400 +93% +310 ms +- +9 +1 of 1 up, on 4 Tor circuits/);
   expect(screen).toMatch(/roof +16 s ago +6.3 °C \/ 43.3 °F +-/);
   expect(screen).toMatch(/relay → kafka +1,200 +3 +down/);
@@ -94,4 +95,33 @@ test("gives a switch's verdict even when the engine is out of reach", async () =
     switches: [{ name: "core", checks: [{ status: "fail" }, { status: "fail" }] }],
   });
   expect(unnamed.stderr).toContain("The stacks are: a, b.");
+});
+
+test("dates an image by its packages, and not by a later copy of croft's program", () => {
+  const classic = [
+    "2026-01-04T00:00:00Z /bin/sh -c #(nop) COPY dir:1 in /app",
+    "2025-06-01T02:00:00+02:00 /bin/sh -c mkdir /data",
+  ];
+  const buildKit = [
+    "2026-01-04T00:00:00Z COPY app /app # buildkit",
+    "2025-06-01T00:00:00Z RUN /bin/sh -c mkdir /data # buildkit",
+  ];
+  expect([classic, buildKit, [""]].map(packagesTime)).toEqual([
+    "2025-06-01T00:00:00.000Z",
+    "2025-06-01T00:00:00.000Z",
+    null,
+  ]);
+});
+
+test("warns of an old image and an obsolete Tor, and takes neither for a fault", () => {
+  const tor = (imageBuiltAt, verdict) => {
+    const log = `250-version=0.4.7.16 (git-1)\r\n250-status/version/current=${verdict}\r\n`;
+    return site({ containers: [{ ...container, imageBuiltAt, torVersion: torVersion(log) }] });
+  };
+  const [fresh, old] = [tor("2025-12-25T12:00:00Z", "recommended"), tor("2025-01-04T12:00:00Z", "obsolete")];
+  expect(statusScreen(fresh, now)).toMatch(/healthy +3 h +0 +10 d$/);
+  expect(statusScreen(old, now)).toMatch(
+    /90 days old \(croft-home-tor 365\).*croft upgrade.*0\.4\.7\.16, as obsolete/s,
+  );
+  expect(hasFault(old)).toBe(false);
 });
