@@ -54,13 +54,42 @@ export const complaint = (stderr: string): string =>
     .replace(/^error: |\.$/g, "")
     .replace(/\s+/g, " ");
 
+/** What a new machine lacks, by Pulumi's complaint. GitHub gives a secret that was never set as an empty variable. */
+function missingSetting(stderr: string): string | undefined {
+  const inWorkflow = process.env.GITHUB_ACTIONS
+    ? " In a workflow, that is the repository secret of the same name."
+    : "";
+  if (/passphrase/i.test(stderr)) {
+    const isGiven = process.env.PULUMI_CONFIG_PASSPHRASE || process.env.PULUMI_CONFIG_PASSPHRASE_FILE;
+    return `Set PULUMI_CONFIG_PASSPHRASE${isGiven ? "" : ", which is empty,"} to the stack's passphrase.${inWorkflow}`;
+  }
+  if (stderr.includes("PULUMI_ACCESS_TOKEN"))
+    return `Run "pulumi login", or set PULUMI_ACCESS_TOKEN to a token of Pulumi Cloud.${inWorkflow}`;
+  if (stderr.includes("no stack named"))
+    return 'This account has no state for that stack. Run this where "pulumi up" runs, or give both one backend in Pulumi.yaml.';
+  return undefined;
+}
+
+let download: Promise<void> | undefined;
+
+/** The launcher's download prints to the standard output of whichever command comes first. */
+async function downloadPulumi(): Promise<void> {
+  const { ok, stderr } = await pulumi(["version"]);
+  if (ok) return;
+  throw new Error(
+    `Pulumi is not installed, and its download failed: ${complaint(stderr)}.\nInstall it as https://www.pulumi.com/docs/install/ says.`,
+  );
+}
+
 /** Runs a Pulumi command that prints JSON. That may hold secrets, so no error repeats it. */
 export async function askPulumi(stack: string, ...words: string[]): Promise<unknown> {
+  if (!hasPulumi()) download ??= downloadPulumi();
+  await download;
   const run = await pulumi([...words, `--stack=${stack}`, "--non-interactive"], { cwd: projectPath(".") });
   const command = `"pulumi ${words.slice(0, 2).join(" ")}"`;
   if (!run.ok) {
-    const fix = /passphrase/i.test(run.stderr) ? "\nSet PULUMI_CONFIG_PASSPHRASE to the stack's passphrase." : "";
-    throw new Error(`${command} failed for stack ${stack}: ${run.stderr.trim()}${fix}`);
+    const failure = `${command} failed for stack ${stack}: ${run.stderr.trim()}`;
+    throw new Error([failure, missingSetting(run.stderr) ?? []].flat().join("\n"));
   }
   try {
     return JSON.parse(run.stdout);

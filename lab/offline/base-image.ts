@@ -3,14 +3,14 @@ import { existsSync, readFileSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { parseEnv } from "node:util";
-import { dependency } from "../../site/installation.ts";
+import { packagedNode } from "../../site/installation.ts";
 import { cached, cachePath } from "../cache.ts";
 import type { Packages } from "../packages.ts";
 import { run } from "../run.ts";
 import { kafkaJars, kafkaNeeds, kafkaVersion } from "./kafka.ts";
 
 const contents = ["default-jre-headless", "tor", "unbound", "openssl", "iproute2", "libstdc++6", "libatomic1"];
-const node = dependency("node");
+const node = packagedNode() ?? { binary: process.execPath, version: process.versions.node };
 const edition = createHash("sha256").update(`${contents} ${node.version} ${kafkaVersion}`).digest("hex").slice(0, 12);
 const entry = `base-${edition}`;
 
@@ -42,7 +42,7 @@ export async function baseArchive(): Promise<string> {
     const env = {
       ...process.env,
       TMPDIR: draft,
-      NODE_BINARY: join(node.folder, "bin", "node"),
+      NODE_BINARY: node.binary,
       KAFKA_JARS: await kafkaJars(),
     };
     const kept = aptSettings.split("\n").filter((line) => /::(Proxy|Check-)/i.test(line));

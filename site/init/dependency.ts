@@ -1,7 +1,9 @@
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cp, mkdtemp, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { $ } from "zx";
+import { $, type ProcessOutput } from "zx";
 import { asRecord } from "../../files/record.ts";
 import { readText } from "../../files/text.ts";
 import { croftRoot, dependency } from "../installation.ts";
@@ -11,6 +13,7 @@ import { croftRoot, dependency } from "../installation.ts";
 interface Manifest {
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
+  allowScripts?: Record<string, boolean>;
 }
 
 /** How a project gets croft, here and in CI. */
@@ -35,16 +38,27 @@ function readManifest(file: string): Manifest {
   }
 }
 
+/** From npm 12, a dependency at a URL is fetched only with leave. Older ones pass the flag over. */
+function permissionToFetch(source: string | undefined): string {
+  if (source === undefined || /^(file:|link:|[./~])|^[^:]*\.tgz$/.test(source)) return "";
+  return /^https?:.*(?<!\.git)$/.test(source.replace(/#.*/, "")) ? " --allow-remote=root" : " --allow-git=root";
+}
+
 export function planDependency(folder: string, project: string): Dependency {
   const file = join(folder, "package.json");
   const manifest = existsSync(file) ? readManifest(file) : { name: project.toLowerCase(), private: true };
-  const { dependencies, devDependencies } = manifest as Manifest;
+  const { dependencies, devDependencies, allowScripts } = manifest as Manifest;
   const source = dependencies?.croft ?? devDependencies?.croft;
   // Unlike `npm ci`, this also serves a project that was linked, and so has no full lock file yet.
-  const installInCi = "npm install --no-audit --no-fund";
+  const installInCi = `npm install --no-audit --no-fund${permissionToFetch(source)}`;
 
   if (source === undefined) {
-    const added = { ...manifest, dependencies: { ...dependencies, croft: `file:${tarball}` } };
+    const added = {
+      ...manifest,
+      dependencies: { ...dependencies, croft: `file:${tarball}` },
+      // From npm 12, no install script runs unless it is named here. This one fetches the Node that Pulumi will run.
+      allowScripts: { node: true, ...allowScripts },
+    };
     return { manifest: `${JSON.stringify(added, null, 2)}\n`, vendored: tarball, installInCi };
   }
   if (!/[:/]|\.tgz$/.test(source) || source.startsWith("npm:")) {
@@ -59,14 +73,29 @@ export function planDependency(folder: string, project: string): Dependency {
   return { vendored: tarball, outside: source, installInCi: `${installInCi} ./${tarball}` };
 }
 
+/** Packing a checkout builds it, so that is done in a copy. */
+async function packCheckout(destination: string): Promise<ProcessOutput> {
+  const copy = await mkdtemp(join(tmpdir(), "croft-pack-"));
+  try {
+    const isSource = (path: string): boolean => !/^(\.|(dist|node_modules|test)$)/.test(relative(croftRoot, path));
+    await cp(croftRoot, copy, { recursive: true, filter: isSource });
+    symlinkSync(join(croftRoot, "node_modules"), join(copy, "node_modules"));
+    // The build is croft's own, and the package is empty without it.
+    const pack = $({ cwd: copy, quiet: true, nothrow: true });
+    return await pack`npm pack --ignore-scripts=false --pack-destination ${destination}`;
+  } finally {
+    await rm(copy, { recursive: true, force: true });
+  }
+}
+
 /** Packs the croft that is running. */
 export async function vendor(file: string): Promise<void> {
   mkdirSync(dirname(file), { recursive: true });
-  const run = $({ quiet: true, nothrow: true, env: { ...process.env, COPYFILE_DISABLE: "1" } });
+  const tar = $({ quiet: true, nothrow: true, env: { ...process.env, COPYFILE_DISABLE: "1" } });
   // An installed croft is packed as it stands: npm would try to build it again, without the sources.
   const packed = existsSync(join(croftRoot, "tsconfig.json"))
-    ? await run({ cwd: croftRoot })`npm pack --pack-destination ${dirname(file)}`
-    : await run`tar -czf ${file} --exclude node_modules -C ${dirname(croftRoot)} ${basename(croftRoot)}`;
+    ? await packCheckout(dirname(file))
+    : await tar`tar -czf ${file} --exclude node_modules -C ${dirname(croftRoot)} ${basename(croftRoot)}`;
   if (packed.ok) return;
   rmSync(file, { force: true });
   throw new Error(`Cannot pack croft from ${croftRoot}: ${packed.stderr.trim()}`);

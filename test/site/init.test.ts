@@ -152,6 +152,16 @@ describe("a project's dependency on croft", () => {
     expect([text, installInCi.split(" ").at(-1)]).toEqual([undefined, `./${vendored}`]);
   });
 
+  test.each([
+    ["github:someone/croft", "--allow-git=root"],
+    ["git+https://git.example/croft#v1", "--allow-git=root"],
+    ["https://git.example/croft.git#v1", "--allow-git=root"],
+    ["https://files.example/croft.tgz", "--allow-remote=root"],
+    ["file:croft-0.1.0.tgz", "--no-fund"],
+  ])("at %s has the leave that npm 12 wants in CI", (source, flag) => {
+    expect(plan(manifest(source)).installInCi.split(" ").at(-1)).toBe(flag);
+  });
+
   test.each(["^0.1.0", "latest", "npm:croft@1"])("is never the registry's %s", (source) => {
     expect(() => plan(manifest(source))).toThrow("npm registry");
   });
