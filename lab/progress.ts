@@ -1,6 +1,6 @@
 import { styleText } from "node:util";
 
-const quietSeconds = 20;
+const quietSeconds = 10;
 
 export function duration(since: number): string {
   const seconds = Math.round((Date.now() - since) / 1000);

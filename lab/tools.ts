@@ -88,7 +88,10 @@ export async function getTools(lab: Lab, progress: Progress): Promise<Tools> {
     throw new Error("Docker cannot pull the official images, and only Linux can make a base image without them.");
   }
 
-  const packages = ensurePackages(systemPackages(engine, { cli: found !== undefined, images }), progress.say);
+  const needs = systemPackages(engine, { cli: found !== undefined, images });
+  const packages = Object.keys(needs).every(hasCommand)
+    ? Promise.resolve()
+    : progress.step("Installing system packages", () => ensurePackages(needs, progress.say));
   const built = async (): Promise<PulumiCli> => {
     if (hasBuiltPulumi()) return { path: await buildPulumi(), origin: "built with Go" };
     // This is the longest job by far, so it waits for nothing that it does not need.
@@ -100,5 +103,6 @@ export async function getTools(lab: Lab, progress: Progress): Promise<Tools> {
     found ?? built(),
     packages.then(() => (images ? undefined : prepareEngine(engine, progress))),
   );
-  return { engine, base: images ? undefined : baseImage, cli, plugins: named ?? (await officialPlugins(cli)) };
+  const plugins = named ?? (await progress.step("Looking for Pulumi's plugins", () => officialPlugins(cli)));
+  return { engine, base: images ? undefined : baseImage, cli, plugins };
 }

@@ -16,7 +16,7 @@ import { deploy, destroy } from "./pulumi/deploy.ts";
 import { installPulumi } from "./pulumi/plugins.ts";
 import { labProject } from "./pulumi/project.ts";
 import { labStackFile, stackName, writeStackFile } from "./pulumi/stack-file.ts";
-import { sideBySide } from "./run.ts";
+import { interruption, sideBySide } from "./run.ts";
 import { startLabSwitch, stopLabSwitch } from "./switch/index.ts";
 import { getTools, type Tools } from "./tools.ts";
 
@@ -31,6 +31,8 @@ export interface WholeLab extends SwitchLab {
   readonly site: Site;
 }
 
+type ShowProofs = (findings: readonly Finding[]) => void;
+
 const intentFile = "switches.yaml";
 
 /** Real hosts and packets take a network namespace. Without one, the emulator plays the hosts' part too. */
@@ -44,6 +46,14 @@ async function startSwitch(lab: Lab, progress: Progress): ReturnType<typeof star
   );
 }
 
+async function applyAndVerify(lab: Lab, file: string, progress: Progress): Promise<Finding[]> {
+  await progress.step("Running croft apply", () => {
+    const croft = inside(lab, "croft apply", { accept: [0, 2], onLine: (line) => progress.detail(line) });
+    return croft`${croftCommand} apply -f ${file} --yes`;
+  });
+  return progress.step("Running croft verify", () => proveSwitch(lab, ["-f", file]));
+}
+
 /** The emulator, `croft apply` and `croft verify`, with Node alone. */
 export async function switchUp(progress: Progress): Promise<SwitchLab> {
   const lab = openLab();
@@ -51,17 +61,32 @@ export async function switchUp(progress: Progress): Promise<SwitchLab> {
   const emulator = await startSwitch(lab, progress);
   const file = labPath(intentFile);
   if (!existsSync(file)) await writeFile(file, fillTemplate("lab/switches.yaml.mustache", emulator));
-
-  await progress.step("Running croft apply", () => {
-    const croft = inside(lab, "croft apply", { accept: [0, 2], onLine: (line) => progress.detail(line) });
-    return croft`${croftCommand} apply -f ${file} --yes`;
-  });
-  return { file, findings: await progress.step("Running croft verify", () => proveSwitch(lab, ["-f", file])) };
+  return { file, findings: await applyAndVerify(lab, file, progress) };
 }
 
-async function toolsOrAdvice(lab: Lab, progress: Progress): Promise<Tools> {
+/** The same on a switch that is thrown away: it needs nothing of the engine, and Pulumi gets a new one to configure. */
+async function proveSwitchEarly({ format, secrets }: Lab, progress: Progress): Promise<Finding[]> {
+  const [directory, file] = [labPath("switch"), labPath("first-proof.yaml")];
   try {
-    return await getTools(lab, progress);
+    const emulator = await progress.step("Starting a switch emulator, for a first proof", () =>
+      startLabSwitch({ directory, port: 0, password: secrets.switch, packets: false }),
+    );
+    await writeFile(file, fillTemplate("lab/switches.yaml.mustache", emulator));
+    return await applyAndVerify({ format, secrets }, file, progress);
+  } finally {
+    await rm(file, { force: true });
+    // After an interruption no program may be started. The next run, or `croft lab down`, stops the switch.
+    if (!interruption.signal.aborted) await stopLabSwitch(directory);
+  }
+}
+
+/** The tools take minutes the first time, and the switch half needs none of them. */
+async function toolsBesideFirstProof(lab: Lab, progress: Progress, show: ShowProofs): Promise<Tools> {
+  const proof = lab.provider === undefined ? proveSwitchEarly(lab, progress).then(show) : undefined;
+  // A machine with no Docker still gets its first proof.
+  const tools = getTools(lab, progress).finally(() => proof);
+  try {
+    return (await sideBySide(tools, proof))[0];
   } catch (cause) {
     const advice = '"croft lab up" carries on from here. "croft lab up --switch-only" needs Node alone.';
     throw new Error(`${(cause as Error).message}\n${advice}`, { cause });
@@ -69,19 +94,15 @@ async function toolsOrAdvice(lab: Lab, progress: Progress): Promise<Tools> {
 }
 
 /** Brings up whatever of the lab is not up, runs `pulumi up`, and proves the result. */
-export async function labUp(progress: Progress): Promise<WholeLab> {
+export async function labUp(progress: Progress, showFirstProofs: ShowProofs): Promise<WholeLab> {
   const lab = openLab();
-  const tools = await toolsOrAdvice(lab, progress);
+  const tools = await toolsBesideFirstProof(lab, progress, showFirstProofs);
   const { engine, cli, plugins, base } = tools;
   const project = await labProject();
   saveLab(Object.assign(lab, { engine, project }));
   const file = labStackFile(project);
   await installCommands();
-  if (lab.provider === undefined && existsSync(labPath(intentFile))) {
-    // Pulumi gets a new switch, not one that `--switch-only` has configured already.
-    await stopLabSwitch(labPath("switch"));
-    await rm(labPath(intentFile));
-  }
+  if (lab.provider === undefined) await rm(labPath(intentFile), { force: true });
 
   const [internet, emulator] = await sideBySide(
     progress.step("Starting Tor's authorities, the resolver and Weather Underground's stand-in", () =>

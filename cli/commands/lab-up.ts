@@ -2,7 +2,8 @@ import { relative } from "node:path";
 import type { Command } from "commander";
 import { quote } from "zx";
 import { changeLab } from "../../lab/change.ts";
-import { duration } from "../../lab/progress.ts";
+import { duration, type Progress } from "../../lab/progress.ts";
+import type { Finding } from "../../lab/proof/finding.ts";
 import type { Tools } from "../../lab/tools.ts";
 import { labUp, type SwitchLab, switchUp, type WholeLab } from "../../lab/up.ts";
 import { addExamples, exitStatus, printJson } from "../conventions.ts";
@@ -47,9 +48,13 @@ function forSite({ site, file }: WholeLab): Suggestion[] {
   return suggestions.filter((suggestion) => typeof suggestion === "object");
 }
 
+function proofTable(findings: readonly Finding[]): string {
+  const rows = findings.map(({ what, status, evidence }) => [what, status, evidence]);
+  return `\n${formatTable(["Proof", "Result", "Evidence"], rows)}\n`;
+}
+
 function print(lab: SwitchLab | WholeLab, took: string): void {
-  const rows = lab.findings.map(({ what, status, evidence }) => [what, status, evidence]);
-  console.log(`\n${formatTable(["Proof", "Result", "Evidence"], rows)}\n`);
+  console.log(proofTable(lab.findings));
   if ("tools" in lab) {
     for (const [tool, text] of Object.entries(describeTools(lab.tools))) console.log(`${`${tool}:`.padEnd(9)}${text}`);
     console.log();
@@ -69,7 +74,11 @@ export function define(command: Command): void {
     .addHelpText("after", "\nCROFT_PLUGINS=DIR names a folder with the official Pulumi plugins, for use offline.")
     .action(async (options: { switchOnly?: boolean; json?: boolean }) => {
       const started = Date.now();
-      const lab = await changeLab<SwitchLab | WholeLab>(options.switchOnly ? switchUp : labUp);
+      const wholeUp = (progress: Progress): Promise<WholeLab> =>
+        labUp(progress, (findings) =>
+          progress.say(`\nThe switch half, after ${duration(started)}:${proofTable(findings)}`),
+        );
+      const lab = await changeLab<SwitchLab | WholeLab>(options.switchOnly ? switchUp : wholeUp);
       if (!options.json) print(lab, duration(started));
       else printJson({ file: lab.file, proofs: lab.findings, tools: "tools" in lab ? describeTools(lab.tools) : {} });
       if (lab.findings.some(({ status }) => status === "fail")) process.exitCode = exitStatus.failed;
