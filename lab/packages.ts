@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { delimiter } from "node:path";
+import { delimiter, isAbsolute } from "node:path";
 import pLimit from "p-limit";
 import { $, which } from "zx";
 
-/** Commands, each with the Debian package that holds it. */
+/** Commands, or the whole paths of files, each with the Debian package that holds it. */
 export type Packages = Readonly<Record<string, string>>;
 
 const oneAtATime = pLimit(1);
@@ -26,7 +26,7 @@ for (const folder of ["/usr/sbin", "/sbin", "/usr/local/go/bin"]) {
 }
 
 export function hasCommand(command: string): boolean {
-  return which.sync(command, { nothrow: true }) !== null;
+  return isAbsolute(command) ? existsSync(command) : which.sync(command, { nothrow: true }) !== null;
 }
 
 export function canInstall(): boolean {
