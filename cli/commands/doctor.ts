@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import type { Finding } from "../../site/doctor/finding.ts";
 import { diagnose } from "../../site/doctor/site.ts";
 import type { IntentOptions } from "../../site/intent.ts";
+import type { Finding } from "../../stacks/docker/fitness/finding.ts";
 import { addExamples, exitStatus, printJson } from "../conventions.ts";
 import { addIntentOptions } from "../intent-options.ts";
 import { formatTable } from "../table.ts";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { isAtLeast } from "../../site/doctor/finding.ts";
 import { dependency } from "../../site/installation.ts";
 import { downloadedPulumi, npmLauncher, oldestPulumi, pulumi, pulumisOnPath } from "../../site/pulumi.ts";
+import { isAtLeast } from "../../stacks/docker/fitness/finding.ts";
 import { cached, cachePath } from "../cache.ts";
 import { labPath } from "../home.ts";
 import { hasBuiltPulumi } from "../offline/pulumi-cli.ts";

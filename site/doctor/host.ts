@@ -7,6 +7,7 @@ import { refuseNamesake } from "../../stacks/docker/ownership.ts";
 import { portsOn } from "../../stacks/docker/ports.ts";
 import type { Site } from "../../stacks/file/schema.ts";
 import { declaredContainers, shortName, siteEngine } from "../declared.ts";
+import { checkUpkeep } from "../status/upkeep.ts";
 
 const unreached = (error: Error): Finding[] => [failure("docker", error.message, "Start Docker.")];
 
@@ -28,7 +29,7 @@ export async function checkHost(project: string, fullName: string, site: Site): 
   const stack = shortName(fullName);
   const { uplink, images } = site["croft:docker"] ?? {};
   const findings = await judgeHost(survey, { stack, containers, uplink, nodeBase: images?.node });
-  return [...findings, ...checkName(survey, project, stack)];
+  return [...findings, ...checkName(survey, project, stack), ...(await checkUpkeep(survey.engine, project, stack))];
 }
 
 /** With no site to go by: the engine, and whether its host could serve DNS. */

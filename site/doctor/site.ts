@@ -1,3 +1,4 @@
+import { type Finding, fail, failure, pass, warn } from "../../stacks/docker/fitness/finding.ts";
 import { holdsSecrets, missingFiles, plainSecrets } from "../../stacks/file/inputs.ts";
 import { formatPath } from "../../stacks/file/problems.ts";
 import { findProject, readStackFile, type StackFile } from "../../stacks/file/project.ts";
@@ -7,7 +8,6 @@ import { readableSite, shortName } from "../declared.ts";
 import { isInstalled } from "../init/dependency.ts";
 import { type IntentOptions, loadIntent } from "../intent.ts";
 import { backendStacks, complaint, hasPulumi, pulumi } from "../pulumi.ts";
-import { type Finding, fail, failure, pass, warn } from "./finding.ts";
 import { checkHost, checkMachine } from "./host.ts";
 import { checkSwitches } from "./switches.ts";
 import { checkNode, checkPulumi } from "./tools.ts";

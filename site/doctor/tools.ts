@@ -1,7 +1,7 @@
 import { delimiter } from "node:path";
 import { $, which } from "zx";
+import { type Finding, fail, isAtLeast, pass, warn } from "../../stacks/docker/fitness/finding.ts";
 import { complaint, hasPulumi, oldestPulumi, pulumi } from "../pulumi.ts";
-import { type Finding, fail, isAtLeast, pass, warn } from "./finding.ts";
 
 const installPulumi =
   'Install it as https://www.pulumi.com/docs/install/ says, or run "npx pulumi" in the project, which downloads it.';

@@ -72,6 +72,8 @@ test.for<[string, object, string[], string?]>([
     { info: { Name: "colima" }, machine: { nonlocal: 0 }, publish: "192.168.5.1" },
     ["warn address 192.168.5.1"],
   ],
+  ["`ufw limit`", { machine: { more: "limits=connections" } }, ["warn ssh"], "MaxSessions 64"],
+  ["`ufw limit`, with the setting", { machine: { more: "limits=connections\nMaxSessions 64\nMaxSessions 2" } }, []],
   ["systemd-resolved over SSH", { publish: "0.0.0.0" }, ["fail port 0.0.0.0:53/udp"], "DNSStubListener=no"],
 ])("judges %s", async ([, host, expected, fix]) => {
   const found = await objections(host);
@@ -90,7 +92,11 @@ test.for([
 
 describe("a host's survey", () => {
   test("leaves unknown what the host cannot tell", () => {
-    expect(parseMachine("Welcome to the NAS\n")).toEqual({ nonlocalBind: {} });
+    expect(parseMachine("Welcome to the NAS\n")).toEqual({
+      nonlocalBind: {},
+      limitsConnections: false,
+      sshSessions: 10,
+    });
   });
 
   test("gives every address, whatever the account's start-up files print", () => {

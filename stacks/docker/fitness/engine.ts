@@ -70,6 +70,19 @@ const session: Rule = ({ info }) => {
   return warn("reboot", detail, 'If you have not yet, run "sudo loginctl enable-linger $USER" on the host.');
 };
 
+/** The provider takes a session for each resource that it works on, and a refresh reads them all at once. */
+export const sessionsWanted = 64;
+
+// `ssh` makes a connection of its own for each session that the shared one is refused.
+const firewall: Rule = ({ engine, machine: { limitsConnections, sshSessions } }) => {
+  if (!engine.host.startsWith("ssh://") || !limitsConnections || sshSessions >= sessionsWanted) return undefined;
+  return warn(
+    "ssh",
+    `The host's firewall limits new connections, and its sshd lets one carry only ${sshSessions} commands at once. Pulumi may need more, and be locked out.`,
+    `Put "MaxSessions ${sessionsWanted}" in the host's /etc/ssh/sshd_config, and reload sshd.`,
+  );
+};
+
 export function judgeEngine(survey: Survey, needs: EngineNeeds): Finding[] {
-  return [version, platform, imageStore, memory, snap, session].flatMap((rule) => rule(survey, needs) ?? []);
+  return [version, platform, imageStore, memory, snap, session, firewall].flatMap((rule) => rule(survey, needs) ?? []);
 }

@@ -20,6 +20,10 @@ export interface Machine {
   readonly nonlocalBind: { readonly ipv4?: boolean; readonly ipv6?: boolean };
   /** The lowest port that a rootless engine may publish. */
   readonly firstRootlessPort?: number;
+  /** Whether its firewall counts how often each client connects. */
+  readonly limitsConnections: boolean;
+  /** How many commands its sshd lets one connection carry at once. */
+  readonly sshSessions: number;
 }
 
 /** Reads `ss -Hlntup`, which sees what binding cannot: port 53 without root, and the ports of an ssh:// host. */
@@ -46,6 +50,8 @@ export function parseMachine(output: string): Machine {
     listeners: listed("listeners") ? parseListeners(output) : undefined,
     nonlocalBind: { ipv4: flag("net/ipv4/ip_nonlocal_bind"), ipv6: flag("net/ipv6/ip_nonlocal_bind") },
     firstRootlessPort: firstPort === undefined ? undefined : Number(firstPort),
+    limitsConnections: setting("limits") === "connections",
+    sshSessions: Number(/^\s*MaxSessions[\s=]+(\d+)/im.exec(output)?.[1] ?? 10),
   };
 }
 

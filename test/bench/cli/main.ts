@@ -1,13 +1,11 @@
-// The command's start-up beside Node's own, and a `pulumi up` that changes nothing beside that of an empty program.
+// The command's start-up beside Node's own.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { $ } from "zx";
-import { readLab } from "../../../lab/home.ts";
 import { packCroft } from "../../lab/site/tarball.ts";
-import { ensureLab, inLab, labIsUp } from "../../lab/support/lab.ts";
-import { checkout, croft } from "../../support/croft.ts";
+import { checkout } from "../../support/croft.ts";
 
 const mostTimes = 3;
 const root = mkdtempSync(join(tmpdir(), "croft-bench-"));
@@ -58,34 +56,9 @@ async function startUp() {
   });
 }
 
-async function noChange() {
-  const empty = join(root, "empty");
-  mkdirSync(join(empty, "node_modules", "@pulumi"), { recursive: true });
-  symlinkSync(join(checkout, "node_modules/@pulumi/pulumi"), join(empty, "node_modules/@pulumi/pulumi"));
-  writeFileSync(join(empty, "package.json"), "{}");
-  writeFileSync(join(empty, "index.js"), "");
-  writeFileSync(join(empty, "Pulumi.yaml"), "name: empty\nruntime: {name: nodejs, options: {typescript: false}}\n");
-  const pulumi = (cwd, ...words) => inLab(["pulumi", ...words, "--non-interactive"], { cwd, nothrow: false });
-
-  await pulumi(empty, "stack", "select", "--create", "empty");
-  try {
-    await compare(3, {
-      "`pulumi up`, an empty program": () => pulumi(empty, "up", "--yes"),
-      [`\`pulumi up\`, the lab unchanged (${readLab()?.provider} plugins)`]: () =>
-        pulumi(checkout, "up", "--yes", "--expect-no-changes"),
-    });
-  } finally {
-    await pulumi(empty, "stack", "rm", "--yes", "--force", "empty");
-  }
-}
-
-const wasUp = await labIsUp();
 try {
   console.log("| Command | Runs | Median | Against the peer | Target |\n|---|---|---|---|---|");
   await startUp();
-  await ensureLab();
-  await noChange();
 } finally {
   rmSync(root, { recursive: true, force: true });
-  if (!wasUp) await croft(["lab", "down"]);
 }

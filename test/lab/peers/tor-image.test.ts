@@ -57,7 +57,11 @@ test.for([
   mkdirSync(`${folder}/data`, { mode: 0o700 });
   writeFileSync(`${folder}/data/state`, "Dormant 1\n");
   const tor = await startClient(options, folder);
-  expect(await tor.ask("dormant")).toBe(dormant ? "1" : "0");
+  await tor.ask("version");
+  await tor[Symbol.asyncDispose]();
+  const state = readFileSync(`${folder}/data/state`, "utf8");
+  expect(state).toMatch(/^TorVersion /m);
+  expect(state).toMatch(dormant ? /^Dormant 1$/m : /^Dormant 0$/m);
 });
 
 test("Tor reaches an obfs4 bridge that the stack file names", async () => {
