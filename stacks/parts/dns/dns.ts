@@ -6,6 +6,7 @@ import { DockerHost, type OnHost } from "../../docker/host.ts";
 import { runService } from "../../docker/service.ts";
 import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
 import type { Tor } from "../tor/tor.ts";
+import { converterProof, upstreamAddresses } from "./proof.ts";
 import { dnsPorts, dnsSchema, monitorPort, queryPort } from "./schema.ts";
 
 const ownKeys = ["publish", "monitor", "memoryMb"] as const;
@@ -28,6 +29,7 @@ export class Dns extends pulumi.ComponentResource {
     // The LAN's resolver can answer only through NAT, so with `lan` it is the converter alone that keeps to Tor.
     const network = tor && !settings.lan ? host.network(`${name}-lan`, "published", this) : host.uplink;
 
+    tor?.carryTo(pulumi.output(settings.upstream).apply(upstreamAddresses));
     this.ready = runService(
       name,
       {
@@ -41,6 +43,7 @@ export class Dns extends pulumi.ComponentResource {
           ...(tor && { socks: tor.socks, control: tor.control }),
         },
         monitorPort,
+        proof: converterProof,
         memoryMb: own.memoryMb,
         networks: tor ? [{ name: tor.network }, { name: network }] : [{ name: network }],
         localNamesOnly: tor !== undefined,

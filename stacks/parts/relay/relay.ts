@@ -7,6 +7,7 @@ import { runService } from "../../docker/service.ts";
 import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
 import { type DweetHub, throughHub } from "../dweet/dweet.ts";
 import type { Kafka } from "../kafka/kafka.ts";
+import { relayProof } from "./proof.ts";
 import { relayPort, relayPorts, relaySchema } from "./schema.ts";
 
 const ownKeys = ["publish", "route", "memoryMb"] as const;
@@ -45,6 +46,7 @@ export class Relay extends pulumi.ComponentResource {
           dweet: throughHub(settings.dweet, hub),
         },
         monitorPort: relayPort,
+        proof: relayProof,
         memoryMb: own.memoryMb,
         networks: [host.uplink, kafka?.network, hub?.network].flatMap((name) => (name ? { name } : [])),
         ports: relayPorts(name, own),
