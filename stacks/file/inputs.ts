@@ -28,6 +28,7 @@ export function missingFiles(config: object, projectFolder: string): Problem[] {
 const secretKeys = new Set<PropertyKey | undefined>([
   "password",
   "passkey",
+  "passcode",
   "enableSecret",
   "privateKey",
   "passphrase",
@@ -35,11 +36,15 @@ const secretKeys = new Set<PropertyKey | undefined>([
   "salt",
 ]);
 
+function namesSecret(path: Path): boolean {
+  const isThingKey = path.length === 3 && path[1] === "keys";
+  const isSwitchSecret = path.length === 4 && path[2] === "secrets";
+  return (secretKeys.has(path.at(-1)) || isThingKey || isSwitchSecret) && !namesFile(path);
+}
+
 /** Secrets that stand in the file as plain text, where Pulumi would have written `{secure: …}`. */
 export function plainSecrets(config: object): Path[] {
-  return [...leaves(config)]
-    .map(([path]) => path)
-    .filter((path) => secretKeys.has(path.at(-1)) || (path.length === 3 && path[1] === "keys"));
+  return [...leaves(config)].map(([path]) => path).filter(namesSecret);
 }
 
 /** The file's config as it can be checked without the passphrase: a stand-in takes the place of each secret. */

@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
+import { Document, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, type YAMLError } from "yaml";
 import { inputName, readDecoded } from "../../files/text.ts";
 import type { Locate, Path } from "./problems.ts";
 
@@ -15,7 +15,6 @@ const titleFix = 'If this line is a title or a note, start it with "#".';
 const fixes: Partial<Record<YAMLError["code"], string>> = {
   TAB_AS_INDENT: "Indent with spaces.",
   DUPLICATE_KEY: "Remove one of the two.",
-  MULTIPLE_DOCS: 'Remove the "---" line, or what follows it.',
   MULTILINE_IMPLICIT_KEY: titleFix,
   RESOURCE_EXHAUSTION: "It is nested too deeply.",
 };
@@ -57,7 +56,8 @@ export function parseYaml(text: string, name: string): YamlFile {
   if (stray) throw new Error(`${name}:${stray.line}: this is not YAML (${stray.cause}). ${stray.fix}`);
   const lineCounter = new LineCounter();
   // A "pretty" error quotes the line, which may hold a password.
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "silent" });
+  const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "silent" });
+  const [document = new Document(null), ...later] = documents;
   const at = (offset: number): string => `${name}:${Math.max(1, lineCounter.linePos(offset).line)}`;
 
   const [error] = document.errors;
@@ -65,6 +65,12 @@ export function parseYaml(text: string, name: string): YamlFile {
     const cause = error.message.replace(/[:;] .*|\.$/s, "");
     const fix = fixes[error.code] ?? "Check the indentation and the quotes there.";
     throw new Error(`${at(error.pos[0])}: this is not YAML (${cause}). ${fix}`);
+  }
+  const second = later.find(({ contents }) => !isScalar(contents) || contents.value !== null);
+  if (second !== undefined) {
+    throw new Error(
+      `${at(second.range[0])}: a second YAML document begins here, and would be passed over. Remove the "---" line, or what follows it.`,
+    );
   }
   try {
     return { data: document.toJS({ maxAliasCount: 10_000 }), locate: (path) => at(keyOffset(document, path)) };

@@ -152,3 +152,18 @@ test("tells a plain password from an encrypted one", () => {
   const switches = { a: { password: "plain" }, b: { password: { secure: "v1:…" } }, c: { password: { env: "NAME" } } };
   expect(plainSecrets({ "croft:switches": switches })).toEqual([["croft:switches", "a", "password"]]);
 });
+
+test("refuses a second document, and lets an empty one pass", () => {
+  expect(() => parseYaml("switches: {}\n---\nswitches: {}\n", "f")).toThrow(/^f:2: a second YAML document/);
+  expect(() => parseYaml("a: 1\n---\n---\nb: 2\n", "f")).toThrow(/^f:3: a second YAML document/);
+  expect(parseYaml("---\na: 1\n---\n# the end\n", "f").data).toEqual({ a: 1 });
+  expect(parseYaml("# nothing\n", "f").data).toBeNull();
+});
+
+test("counts a switch's named secrets and a radio passcode as secrets", () => {
+  const config = {
+    "croft:switches": { core: { secrets: { snmp: "public", ntp: { env: "NTP_KEY" } } } },
+    "croft:relay": { stations: { shed: { cwop: { id: "EW1", passcode: "12345" } } } },
+  };
+  expect(plainSecrets(config).map((path) => path.at(-1))).toEqual(["snmp", "passcode"]);
+});
