@@ -67,7 +67,7 @@ const interfaceOrder: Order = [
   /^spanning-tree /,
 ];
 
-const poolOrder: Order = [/^(network|host) /];
+const poolOrder: Order = [/^(network|host) /, /^/];
 
 /** Address families come after a routing process's own lines. */
 const nestedOrder: Order = [/^(?!address-family )/, /^/];
