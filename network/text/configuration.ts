@@ -10,10 +10,23 @@ function printsAll({ command }: Exchange, printer: string): boolean {
   return typedArguments(command, printer)?.every((word) => /^(?:all|brief|full)$/i.test(word)) ?? false;
 }
 
+/** A prompt's name also changes when the log itself renames the switch. Configuration mode shows 20 characters of it. */
+function refuseSeveralSwitches(listings: readonly Exchange[], all: readonly Exchange[]): void {
+  const short = (name: string): string => name.slice(0, 20);
+  const typedNames = all.flatMap(({ command }) => typedArguments(command, "hostname")?.map(short) ?? []);
+  const [first = "", ...later] = listings.map(({ host }) => host);
+  const differs = (host: string): boolean => host !== first && host !== short(first) && short(host) !== first;
+  const other = later.find((host) => differs(host) && !typedNames.includes(short(host)));
+  if (other === undefined) return;
+  throw new Error(`This log has the configurations of two switches, ${first} and ${other}. Save each in its own file.`);
+}
+
 /** The latest whole configuration in a saved session, or the text itself where no command precedes it. */
 export function wholeConfiguration(text: string, { orStartup = true } = {}): string {
   const printers = orStartup ? [...runningPrinters, "show startup-config"] : runningPrinters;
   const exchanges = splitTranscript(text);
+  const whole = exchanges.filter((each) => printers.some((printer) => printsAll(each, printer)));
+  refuseSeveralSwitches(whole, exchanges);
   const printed = printers.map((printer) => exchanges.findLast((each) => printsAll(each, printer))).find(Boolean);
   const partial = exchanges.find(({ command }) => printers.some((printer) => typedArguments(command, printer)));
   if (!printed && partial) throw new Error(`"${partial.command}" shows only part of the configuration. ${saveAgain}`);

@@ -21,7 +21,9 @@ const escapes = /(?:\x1b|\^\[)(?:\[[\d;?]{0,32}[@-~]|\][^\x07\x1b\n]{0,256}(?:\x
 const wipedPager = /(?: --More-- ?|--More--(?: (?=\x08|\^H| {8}))?)(?:(\x08|\^H){1,80} {1,80}\1{1,80}| {8})?/gi;
 const loggerLine = /^(?:=~=~=~.* log .*=~=~=~=?|Script (?:started|done) on .*|```\w*)$/gim;
 const loggerStamp = /^\[(?:\d{4}-\d\d-\d\d |\w{3} \w{3} [ \d]\d )?\d\d:\d\d:\d\d(?:\.\d+)?(?: \d{4})?\] ?/gm;
-const syslog = /^(?:\d+: )?(?:[*.]?(?:\w{3} +\d|\d)[\w:. ]{2,40}: )?%[A-Z][\w-]{0,40}-[0-7]-\w+:.*/gm;
+const syslog = /^(?:\d+: )?(?:[*.]?(?:\w{3} +\d|\d)[\w:.+/ -]{2,64}: )?%[A-Z][\w-]{0,40}-[0-7]-\w+:.*/gm;
+/** What `exec prompt timestamp` puts before each listing. */
+const timestamp = /^Load for five secs: .*\n(?:Time source is|No time source).*$/gm;
 const prompt = /^ {0,8}([a-z\d][\w.:/@()-]{0,62}?)(?:\(config[\w-]*\))?[#>] *(.*)$/gim;
 
 /** The text as it stood on the screen, line for line, less the pager. */
@@ -35,6 +37,10 @@ export function cleanTerminal(text: string): string {
   return plain.includes("\b") ? plain.split("\n").map(applyBackspaces).join("\n") : plain;
 }
 
+export function withoutTimestamp(output: string): string {
+  return /^\s*Load for five secs: /.test(output) ? output.replace(timestamp, "").trimStart() : output;
+}
+
 function applyBackspaces(line: string): string {
   if (!line.includes("\b")) return line;
   const screen: string[] = [];
@@ -46,9 +52,12 @@ function applyBackspaces(line: string): string {
   return screen.join("").trimEnd();
 }
 
-/** Splits a saved session at its prompts. A logger's header, a Markdown fence and syslog messages become blank lines. */
+/** Splits a saved session at its prompts. Blank lines replace what a logger, Markdown, syslog or time stamps added. */
 export function splitTranscript(text: string): Exchange[] {
-  const screen = cleanTerminal(text.replaceAll("\r\n", "\n")).replace(loggerLine, "").replace(syslog, "");
+  const screen = cleanTerminal(text.replaceAll("\r\n", "\n"))
+    .replace(loggerLine, "")
+    .replace(syslog, "")
+    .replace(timestamp, "\n");
   const paged = /--More--/i.test(text) ? text.split("\n") : [];
   const exchanges: Exchange[] = [];
   let open = { host: "", command: "", line: 1 };
@@ -80,7 +89,7 @@ function promptMatches(screen: string): RegExpExecArray[] {
   const candidates = [...screen.matchAll(prompt)];
   const end = screen.trimEnd().length;
   const proves = ({ 0: whole, 2: typed = "", index }: RegExpExecArray): boolean =>
-    /^(?:do +)?(?:sh|sho|show|more|term|terminal) /i.test(typed) ||
+    /^(?:do +)?(?:(?:sh|sho|show|more|term|terminal) |wr(?:i|it|ite)? +t)/i.test(typed) ||
     (index + whole.length >= end && /^(?:exit|logout|quit)?$/i.test(typed.trim()));
   const hosts = new Set(candidates.filter(proves).map(([, host]) => host));
   return candidates.filter(([, host]) => hosts.has(host));
