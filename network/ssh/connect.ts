@@ -1,16 +1,10 @@
 import type { Duplex } from "node:stream";
-import ssh2, { type Algorithms, type AnyAuthMethod, type Client, type ClientChannel } from "ssh2";
+import ssh2, { type AnyAuthMethod, type Client, type ClientChannel } from "ssh2";
 import type { Connection, Login } from "../intent/connection.ts";
+import { allowGroupExchange, offeredAlgorithms } from "./algorithms.ts";
 import { authMethods, type Blame, blameUnder } from "./credentials.ts";
 import { LoginRefused, SessionLost } from "./errors.ts";
 import { hostTrust } from "./host-key.ts";
-
-/** Appended to the modern set. Group exchange comes last, since ssh2 withholds it from `Cisco-1.25` anyway. */
-const legacy = {
-  kex: { append: ["diffie-hellman-group14-sha1", "diffie-hellman-group1-sha1", "diffie-hellman-group-exchange-sha1"] },
-  cipher: { append: ["aes256-cbc", "aes192-cbc", "aes128-cbc", "3des-cbc"] },
-  hmac: { append: ["hmac-sha1-96", "hmac-md5"] },
-} as Algorithms;
 
 const socketFaults: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'refused the connection. Check "host" and "port", and that SSH is on and a vty line is free',
@@ -104,6 +98,10 @@ function prepare(login: Login, blame: Blame): Prepared {
       const what = `${server} offers only old algorithms (${error.message.replace(/^.*: /, "")})`;
       return blame("host", what, 'Set "legacyAlgorithms: true" to allow SHA-1 key exchange and CBC ciphers.');
     }
+    if (/no matching/i.test(error.message)) {
+      const what = `${server} offers no algorithm that croft has (${error.message.replace(/^.*: /, "")})`;
+      return blame("host", what, 'Allow more on the switch, with "ip ssh server algorithm".');
+    }
     if (error.level === "client-timeout")
       return new SessionLost(`${server} did not finish an SSH login within ${seconds} s.`);
     return new SessionLost(
@@ -125,7 +123,7 @@ function prepare(login: Login, blame: Blame): Prepared {
         username,
         sock: tunnel,
         readyTimeout: seconds * 1000,
-        algorithms: { ...(login.legacyAlgorithms && legacy), serverHostKey: trust.algorithms },
+        algorithms: { ...offeredAlgorithms(login.legacyAlgorithms), serverHostKey: trust.algorithms },
         hostVerifier(key: Buffer) {
           objection = trust.objectionTo(key);
           return objection === undefined;
@@ -136,6 +134,7 @@ function prepare(login: Login, blame: Blame): Prepared {
         },
       });
       client.setNoDelay(true);
+      allowGroupExchange(client);
     });
   return { host, logIn };
 }

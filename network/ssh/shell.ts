@@ -1,8 +1,12 @@
 import type { Connection } from "../intent/connection.ts";
-import { configPrompt, rejection, withoutUnasked } from "../ios/dialect.ts";
+import { configPrompt, confirmations, rejection, textInvitation, withoutUnasked } from "../ios/dialect.ts";
+import { withoutTimestamp } from "../text/transcript.ts";
 import { dial } from "./connect.ts";
 import { blameUnder, reveal } from "./credentials.ts";
-import { CommandRejected, LoginRefused } from "./errors.ts";
+import { afterEcho, insideBanner, interrupted } from "./echo.ts";
+import { readEntry, withoutHidden } from "./entry.ts";
+import { CommandRejected } from "./errors.ts";
+import { enable, learnPrompt, noPaging } from "./greeting.ts";
 import { type Screen, Terminal } from "./terminal.ts";
 
 /** A logged-in command line, at the highest privilege that the intent's secrets give. */
@@ -13,8 +17,8 @@ export interface Session {
 
 /** These write to flash or compare whole configurations, and say nothing meanwhile. */
 const slow = /^(?:write|copy|configure (?:terminal )?revert|configure replace)\b/;
-const passwordPrompt = /password: *$/i;
-const noPaging = "terminal length 0";
+/** After these, the hostname in the prompt may be a new one. */
+const renames = /^(?:end|configure (?:revert now|replace .*))$/;
 
 export class Shell implements Session {
   /** `exec`, or what the prompt has in brackets: `config`, `config-if`. */
@@ -22,7 +26,7 @@ export class Shell implements Session {
   readonly #terminal: Terminal;
   readonly #seconds: number;
   #prompt = "";
-  #probes = 0;
+  #lastPrompt = "";
   #widened = false;
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -37,11 +41,15 @@ export class Shell implements Session {
     if (secret !== undefined && /\p{Cc}/u.test(secret)) {
       throw blame("enableSecret", "The enable secret has a line break or a control character in it", "Remove it.");
     }
-    const shell = new Shell(new Terminal(await dial(connection)), connection.timeoutSeconds);
+    const { username = "", timeoutSeconds: seconds } = connection;
+    const terminal = new Terminal(await dial(connection));
+    const shell = new Shell(terminal, seconds);
     try {
-      await shell.#learnPrompt();
+      const { prompt, tries } = await learnPrompt(terminal, seconds);
+      shell.#prompt = prompt;
+      if (tries > 1) await shell.attempt(noPaging);
       if (secret !== undefined && (shell.#prompt.endsWith(">") || (await shell.privilege()) !== 15)) {
-        await shell.#enable(secret);
+        shell.#prompt = await enable(terminal, { username, secret, prompt, seconds });
         // A low privilege may have refused it. If it is refused still, pages get turned.
         await shell.attempt(noPaging);
       }
@@ -61,9 +69,15 @@ export class Shell implements Session {
   }
 
   run(command: string): Promise<string> {
-    const result = this.#queue.then(() => this.#run(command));
-    this.#queue = result.catch(() => {});
-    return result;
+    return this.#inTurn(() => this.#run(command));
+  }
+
+  /**
+   * Types one entry in configuration mode: a line, or a whole banner, macro or certificate. It confirms what the line
+   * asks to have confirmed. `shown` stands for the entry in errors, so that a secret in it stays out of them.
+   */
+  enter(entry: string, { shown = entry }: { readonly shown?: string } = {}): Promise<string> {
+    return this.#inTurn(() => this.#enter(entry, shown.trim().replace(/\n.*/s, "")));
   }
 
   /** Like `run`, with undefined for a command that the switch rejects. */
@@ -75,6 +89,12 @@ export class Shell implements Session {
   async privilege(): Promise<number | undefined> {
     const level = /privilege level is (\d+)/.exec((await this.attempt("show privilege")) ?? "")?.[1];
     return level === undefined ? undefined : Number(level);
+  }
+
+  #inTurn(work: () => Promise<string>): Promise<string> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(() => {});
+    return result;
   }
 
   async #run(command: string): Promise<string> {
@@ -89,114 +109,68 @@ export class Shell implements Session {
     }
     const shows = /^(?:do )?sh(?:ow?)? /.test(command);
     let raw = await this.#exchange(command.trim());
-    if (/^(?:do )?sh(?:ow?)? +log/.test(command)) return this.#checked(command, raw, true);
+    if (/^(?:do )?sh(?:ow?)? +log/.test(command)) return checked(command, raw, true);
     // A message can break a line in two, and nothing shows whether it did. Asking again is the sure way.
     for (let again = 0; shows && again < 2 && interrupted(raw); again++) raw = await this.#exchange(command.trim());
-    return this.#checked(command, withoutUnasked(raw), shows);
+    return checked(command, withoutUnasked(raw), shows);
   }
 
-  #checked(command: string, screen: string, shows: boolean): string {
-    const text = screen.trimEnd();
-    const output = text.slice(0, text.lastIndexOf("\n") + 1);
-    // A banner or a description may quote an error, so in a listing only the first line counts.
-    const reason = rejection.exec(shows ? (/^[ \n^]*(.*)/.exec(output)?.[1] ?? "") : output)?.[0];
-    if (reason !== undefined) throw new CommandRejected(command, reason.trim());
-    return output;
+  async #enter(entry: string, name: string): Promise<string> {
+    const { line, text } = readEntry(entry, name);
+    if (this.mode === "exec") throw new Error(`"${name}" was not sent: the switch is not in configuration mode.`);
+    const waiting = { what: `"${name}"`, seconds: this.#seconds };
+    const reply = confirmations.find((known) => known.line.test(line.trim()));
+    // Ctrl-V makes the next key plain text, where `?` would ask for help.
+    this.#terminal.type(line.replaceAll("?", "\x16?"), reply);
+    const invited = (screen: Screen): "" | undefined =>
+      text.length > 0 && textInvitation.test(afterEcho(screen.text(), line) ?? "") ? "" : undefined;
+    let output = await this.#terminal.waitFor({
+      ...waiting,
+      find: (screen) => invited(screen) ?? this.#output(screen, line),
+    });
+    // The text goes only to a switch that has asked for it, and a line at a time, since its input buffer is small.
+    for (const [index, each] of output === "" ? text.entries() : []) {
+      this.#terminal.type(each);
+      const find = (screen: Screen): string | undefined =>
+        index === text.length - 1 ? this.#output(screen, each) : /\n/.exec(withoutUnasked(screen.text()))?.[0];
+      output = await this.#terminal.waitFor({ ...waiting, find });
+    }
+    const reason = rejection.exec(withoutUnasked(output))?.[0];
+    if (reason !== undefined) throw new CommandRejected(name, withoutHidden(reason.trim(), line, name));
+    return checked(name, withoutUnasked(output), false);
   }
 
-  /** What follows the command's echo, up to and including the next prompt. */
   #exchange(command: string): Promise<string> {
-    const configures = this.mode !== "exec" || /^conf/.test(command);
     this.#terminal.type(command);
     return this.#terminal.waitFor({
       what: `"${command}"`,
       seconds: this.#seconds * (slow.test(command) ? 4 : 1),
-      find: ({ lastLine, text }) => {
-        const mode = lastLine === this.#prompt ? "exec" : configures ? configPrompt.exec(lastLine)?.[1] : undefined;
-        if (mode === undefined) return undefined;
-        // A prompt that comes before the echo was redrawn after a syslog message.
-        const output = afterEcho(text(), command);
-        if (output === undefined || !withoutUnasked(output).includes(lastLine) || insideBanner(output))
-          return undefined;
-        this.mode = mode;
-        return output;
-      },
+      find: (screen) => this.#output(screen, command),
     });
   }
 
-  /**
-   * A banner's line can end in `#`, and a prompt need not. So type something harmless: the prompt is what stands
-   * before its echo, once the same text has come again by itself. The first try also turns the pager off.
-   */
-  async #learnPrompt(): Promise<void> {
-    let probe: string | undefined;
-    let shown = "";
-    const sendProbe = ({ lastLine }: Screen): void => {
-      shown = lastLine;
-      probe = this.#probes++ === 0 ? noPaging : `!croft${this.#probes}`;
-      this.#terminal.type(probe);
-    };
-    this.#prompt = await this.#terminal.waitFor({
-      what: "the login",
-      seconds: this.#seconds,
-      find: (screen) => {
-        const { lastLine, text } = screen;
-        if (probe === undefined) {
-          if (/[#>$]$/.test(lastLine)) sendProbe(screen);
-          return undefined;
-        }
-        if (lastLine === "" || !afterEcho(text(), probe)?.includes(lastLine)) return undefined;
-        const lines = withoutUnasked(shown + text()).split("\n");
-        const before = lines.find((line) => line.includes(`${probe}`))?.replace(/(?:terminal length|!croft).*/, "");
-        return lastLine === (before?.trim() || shown) || lastLine === shown ? lastLine : undefined;
-      },
-      onPause: (screen) => this.#probes < 8 && sendProbe(screen),
-    });
-    // A banner that waited for a key may have swallowed the first try.
-    if (this.#probes > 1) await this.attempt(noPaging);
-  }
-
-  async #enable(secret: string): Promise<void> {
-    const answer = (): Promise<string> =>
-      this.#terminal.waitFor({
-        what: '"enable"',
-        seconds: this.#seconds,
-        find: ({ lastLine }) =>
-          passwordPrompt.test(lastLine) || /[#>]$/.test(lastLine) || lastLine === this.#prompt ? lastLine : undefined,
-      });
-    this.#terminal.type("enable");
-    let last = await answer();
-    if (passwordPrompt.test(last)) {
-      this.#terminal.type(secret);
-      last = await answer();
-    }
-    if (passwordPrompt.test(last) || last.endsWith(">")) {
-      throw new LoginRefused('The switch refused the enable secret. Check "enableSecret".');
-    }
-    this.#prompt = last;
+  /** What follows the command's echo, up to and including the next prompt, once that has come. */
+  #output({ lastLine, text }: Screen, command: string): string | undefined {
+    const renamed = renames.test(command.trim()) && lastLine !== this.#lastPrompt && /^\w[^\s#]*#$/.test(lastLine);
+    const configures = this.mode !== "exec" || /^conf/.test(command);
+    const mode = lastLine === this.#prompt || renamed ? "exec" : configures && configPrompt.exec(lastLine)?.[1];
+    if (!mode) return undefined;
+    // A prompt that comes before the echo was redrawn after a syslog message.
+    const output = afterEcho(text(), command);
+    if (output === undefined || !withoutUnasked(output).includes(lastLine) || insideBanner(output)) return undefined;
+    if (renamed) this.#prompt = lastLine;
+    this.#lastPrompt = lastLine;
+    this.mode = mode;
+    return output;
   }
 }
 
-/** A long line scrolls, so only the end of its echo is sure to be seen; a syslog message can break even that. */
-function afterEcho(text: string, command: string): string | undefined {
-  const ending = [...command.slice(-10)].map((character) => character.replace(/\W/, "\\$&")).join("\\n*");
-  const echo = new RegExp(`${ending} *\\n`);
-  const direct = echo.exec(text);
-  const echoLine = direct && text.slice(text.lastIndexOf("\n", direct.index) + 1, direct.index);
-  if (direct && !echoLine?.includes("LOGGEDCMD")) return text.slice(direct.index + direct[0].length);
-  const mended = withoutUnasked(text);
-  const broken = echo.exec(mended);
-  return broken ? mended.slice(broken.index + broken[0].length) : undefined;
-}
-
-/** Whether a message landed before the end of the output, as opposed to after the prompt. */
-function interrupted(raw: string): boolean {
-  const kept = withoutUnasked(raw).trimEnd();
-  return !raw.startsWith(kept);
-}
-
-/** A banner in a configuration may hold a line that looks exactly like the prompt. */
-function insideBanner(output: string): boolean {
-  const last = output.lastIndexOf("\nbanner ");
-  return last >= 0 && output.slice(last).split("^C").length === 2;
+/** The output without the prompt that ends it. */
+function checked(command: string, screen: string, shows: boolean): string {
+  const text = withoutTimestamp(screen).trimEnd();
+  const output = text.slice(0, text.lastIndexOf("\n") + 1);
+  // A banner or a description may quote an error, so in a listing only the first line counts.
+  const reason = rejection.exec(shows ? (/^[ \n^]*(.*)/.exec(output)?.[1] ?? "") : output)?.[0];
+  if (reason !== undefined) throw new CommandRejected(command, reason.trim());
+  return output;
 }

@@ -1,4 +1,4 @@
-import { harmlessQuestion, pager, question, withoutUnasked } from "../ios/dialect.ts";
+import { harmlessReplies, question, type Reply, withoutUnasked } from "../ios/dialect.ts";
 import { cleanTerminal } from "../text/transcript.ts";
 import type { Line } from "./connect.ts";
 import { SessionLost, UnknownQuestion } from "./errors.ts";
@@ -10,6 +10,8 @@ const pauseMs = 1500;
 export interface Screen {
   /** The last line that has anything on it, less syslog. */
   readonly lastLine: string;
+  /** The cursor is still on that line, as it is at a prompt or a question. */
+  readonly unfinished: boolean;
   /** Everything since the last write. It costs a pass over the output, so look at `lastLine` first. */
   text(): string;
 }
@@ -21,8 +23,8 @@ export interface Wait<Found> {
   readonly seconds: number;
   /** Called on each piece of output, until it finds something. */
   find(screen: Screen): Found | undefined;
-  /** Called once the switch has been quiet for a moment. */
-  onPause?(screen: Screen): void;
+  /** Called once the switch has been quiet for a moment. It too may find something. */
+  onPause?(screen: Screen): Found | undefined;
 }
 
 const clean = (raw: string): string => cleanTerminal(raw.replace(/[\r\0]/g, ""));
@@ -35,6 +37,7 @@ export class Terminal {
   /** What has come since the last key that was pressed for the pager or a question. */
   #unanswered = "";
   #lost: { reason: string; kind: typeof SessionLost } | undefined;
+  #replies = harmlessReplies;
   #wake: (() => void) | undefined;
 
   constructor(line: Line) {
@@ -49,8 +52,9 @@ export class Terminal {
     return this.#lost !== undefined;
   }
 
-  /** Clears the screen and types a line. */
-  type(text: string): void {
+  /** Clears the screen and types a line. `reply` is for a question that this line is known to bring. */
+  type(text: string, reply?: Reply): void {
+    this.#replies = reply ? [reply, ...harmlessReplies] : harmlessReplies;
     this.#received = this.#tail = this.#unanswered = "";
     if (!this.closed) this.#line.channel.write(`${text}\n`);
   }
@@ -70,30 +74,38 @@ export class Terminal {
     const pause = setTimeout(
       () => {
         const screen = this.#screen();
-        if (!question.test(screen.lastLine)) return onPause?.(screen);
+        const found = question.test(screen.lastLine) ? undefined : onPause?.(screen);
+        if (found !== undefined) settle(() => resolve(found));
+        if (!question.test(screen.lastLine)) return;
         this.close(`The switch asked "${screen.lastLine.slice(-200)}", which croft does not answer,`, UnknownQuestion);
       },
       Math.min(pauseMs, seconds * 500),
     );
-    this.#wake = () => {
-      const found = find(this.#screen());
-      if (found !== undefined) resolve(found);
-      else if (this.#lost) reject(new this.#lost.kind(`${this.#lost.reason} during ${what}.`));
-      else {
-        silence.refresh();
-        pause.refresh();
-        return;
-      }
+    const settle = (end: () => void): void => {
       this.#wake = undefined;
       for (const timer of [silence, overall, pause]) clearTimeout(timer);
+      end();
+    };
+    this.#wake = () => {
+      const found = find(this.#screen());
+      const lost = this.#lost;
+      if (found !== undefined) return settle(() => resolve(found));
+      if (lost) return settle(() => reject(new lost.kind(`${lost.reason} during ${what}.`)));
+      silence.refresh();
+      pause.refresh();
     };
     this.#wake();
     return promise;
   }
 
   #screen(): Screen {
-    const tail = withoutUnasked(clean(this.#tail)).trimEnd();
-    return { lastLine: tail.slice(tail.lastIndexOf("\n") + 1).trim(), text: () => clean(this.#received) };
+    const tail = withoutUnasked(clean(this.#tail));
+    const written = tail.trimEnd();
+    return {
+      lastLine: written.slice(written.lastIndexOf("\n") + 1).trim(),
+      unfinished: written !== "" && !tail.includes("\n", written.length),
+      text: () => clean(this.#received),
+    };
   }
 
   #receive(chunk: string): void {
@@ -102,7 +114,7 @@ export class Terminal {
     this.#tail = (this.#tail + chunk).slice(-tailLength);
     this.#unanswered = (this.#unanswered + chunk).slice(-tailLength);
     const waiting = withoutUnasked(this.#unanswered.replaceAll("\r", "")).trimEnd().slice(-100);
-    const key = pager.test(waiting) ? " " : harmlessQuestion.test(waiting) ? "\n" : undefined;
+    const key = this.#replies.find((reply) => reply.question.test(waiting))?.keys;
     if (key !== undefined) {
       this.#tail = this.#unanswered = "";
       this.#line.channel.write(key);

@@ -27,7 +27,8 @@ export class LineEditor {
   async answer(question: string, echo: boolean): Promise<string> {
     this.#begin(question, "");
     for (let key = await this.#wire.key(); key !== "\n"; key = this.#wire.take() ?? (await this.#wire.key())) {
-      this.#edit(key);
+      if (key === "\t") this.#line += key;
+      else this.#edit(key);
       if (echo) this.#redraw();
     }
     this.#wire.write("\n");
