@@ -4,6 +4,7 @@ import { surroundingLab } from "../../lab/surroundings.ts";
 import { rewriteSchema } from "../../site/init/files.ts";
 import { type InitOptions, initProject } from "../../site/init/project.ts";
 import { addExamples, wholeNumber } from "../conventions.ts";
+import { initPrometheus } from "../prometheus-option.ts";
 import { ask, canAsk } from "../questions.ts";
 
 function matching(form: RegExp, advice: string): (text: string) => string {
@@ -16,10 +17,12 @@ function matching(form: RegExp, advice: string): (text: string) => string {
 const name = matching(/^[A-Za-z\d][\w.-]{0,39}$/, "Use up to 40 letters, digits and _.-, a letter or digit first.");
 const variable = matching(/^[A-Za-z_]\w*$/, "Give the name of an environment variable.");
 
-async function action(given: string, options: InitOptions & { schemaOnly?: boolean }): Promise<void> {
+async function action(given: string, options: InitOptions & { schemaOnly?: boolean }, command: Command): Promise<void> {
   const folder = resolve(given);
   const dialogue = { say: console.log, ask: canAsk() ? ask : undefined };
-  if (!options.schemaOnly) return initProject(folder, { ...options, lab: surroundingLab() }, dialogue);
+  const create = (): Promise<void> => initProject(folder, { ...options, lab: surroundingLab() }, dialogue);
+  if (options.prometheus) return initPrometheus(folder, command, create);
+  if (!options.schemaOnly) return create();
   rewriteSchema(folder);
   console.log("Wrote croft.schema.json.");
 }
@@ -33,6 +36,7 @@ export function define(command: Command): void {
     .option("--link", "Link to this croft in place of `npm install`, which needs the registry")
     .option("--force", "Replace files that are there already")
     .option("--schema-only", "Write croft.schema.json again, after an upgrade, and nothing else")
+    .option("--prometheus", "Write a scrape configuration and alert rules. In a project, write those alone")
     .optionsGroup("Containers (with no flag for any part, DNS through Tor on 127.0.0.1:5300):")
     .option("--dns <address>", "Run DNS through Tor, on this address of the Docker host")
     .option("--weather <address>", "Run the weather relay on this address, and Kafka")

@@ -1,11 +1,14 @@
 import { asRecord } from "../../files/record.ts";
 import type { SwitchInput } from "../../network/intent/schema.ts";
+import { hostAddress, withPort } from "../../stacks/docker/address.ts";
 import { type FirstSwitch, knownSecrets } from "./switch.ts";
 
 export interface PartOptions {
   readonly dockerHost?: string;
   readonly dns?: string;
   readonly weather?: string;
+  /** Publishes the converter's metrics. */
+  readonly prometheus?: boolean;
 }
 
 type Config = Readonly<Record<string, unknown>>;
@@ -28,10 +31,14 @@ export function labSwitch(lab: Config): FirstSwitch {
 /** The containers' keys of a new stack file. A site that is asked for nothing at all gets DNS through Tor. */
 export function containerConfig(options: PartOptions, hasSwitch: boolean, lab: Config = {}): Record<string, object> {
   const { dockerHost, weather, dns = hasSwitch || weather !== undefined ? undefined : trialDns } = options;
+  const monitor = options.prometheus && hostAddress.safeParse(dns).success ? withPort(`${dns}`, 53).host : undefined;
   const { upstream = ["quad9", "cloudflare"], ca } = asRecord(lab["croft:dns"]);
   return {
     "croft:docker": { ...asRecord(lab["croft:docker"]), ...(dockerHost !== undefined && { host: dockerHost }) },
-    ...(dns !== undefined && { "croft:dns": { publish: dns, upstream, ca }, "croft:tor": asRecord(lab["croft:tor"]) }),
+    ...(dns !== undefined && {
+      "croft:dns": { publish: dns, monitor, upstream, ca },
+      "croft:tor": asRecord(lab["croft:tor"]),
+    }),
     ...(weather !== undefined && { "croft:relay": { publish: weather }, "croft:kafka": {} }),
   };
 }
