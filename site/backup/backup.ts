@@ -3,9 +3,11 @@ import { dirname, join, resolve } from "node:path";
 import pLimit from "p-limit";
 import { survey } from "../../network/apply/survey.ts";
 import { withSession } from "../../network/ssh/session.ts";
+import type { Engine } from "../../stacks/docker/engine.ts";
+import { httpGet } from "../../stacks/docker/proof.ts";
 import { readProject, readStackFile } from "../../stacks/file/project.ts";
 import { stackContainers } from "../containers.ts";
-import { declaredContainers, readableSite, shortName } from "../declared.ts";
+import { type Declared, declaredContainers, readableSite, shortName } from "../declared.ts";
 import { loadIntent } from "../intent.ts";
 import { askPulumi } from "../pulumi.ts";
 import { type Contents, surveyArchive, writeArchive } from "./archive.ts";
@@ -62,6 +64,11 @@ async function readSwitches(
     }
   });
   return { switches: read.flat(), missing };
+}
+
+/** A service that does not answer is copied as it is: one that has stopped holds nothing in memory. */
+async function askToSave(engine: Engine, { name, part: { monitorPort, savePath } }: Declared): Promise<void> {
+  if (monitorPort !== undefined && savePath !== undefined) await httpGet({ engine, name }, monitorPort, savePath);
 }
 
 /** Writes under another name and reads that back, so that `file` is never anything but a whole backup. */
@@ -125,11 +132,13 @@ export async function backUp(file: string, options: BackupOptions, progress: Pro
   documents.set("state.json", Buffer.from(JSON.stringify(state)));
 
   const workshop = await siteWorkshop(site);
-  const usesDocker = declaredContainers(stack, site).length > 0 || site["croft:switches"] === undefined;
+  const declared = declaredContainers(stack, site);
+  const usesDocker = declared.length > 0 || site["croft:switches"] === undefined;
   if (usesDocker) await stackContainers(workshop.engine, source.projectName, stack);
   const found = usesDocker ? await stackVolumes(workshop.engine, stack) : [];
 
-  return withSnapshot(workshop, found, progress, async (snapshot) => {
+  const beforeFreeze = (): Promise<unknown> => Promise.all(declared.map((one) => askToSave(workshop.engine, one)));
+  return withSnapshot(workshop, found, { progress, beforeFreeze }, async (snapshot) => {
     const { takenAt, volumes, heldMs } = snapshot;
     const origin = { project: source.projectName, stack: shortName(stack), stackFile };
     const manifest: Manifest = { format: backupFormat, takenAt, ...origin, volumes, ...switches };

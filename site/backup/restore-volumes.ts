@@ -49,6 +49,11 @@ async function stage(workshop: Workshop, volumes: readonly VolumeRecord[], piece
   }
 }
 
+async function exchange(workshop: Workshop, volume: VolumeRecord): Promise<void> {
+  await step(workshop, volume.name, "commit").finish();
+  await requireMatch(volume, step(workshop, volume.name, "look"));
+}
+
 /**
  * Unpacks every volume beside its old data and checks it, before any old data goes. Containers stop only for the
  * exchange. Gives the names of those that were stopped and started again.
@@ -72,12 +77,12 @@ export async function restoreVolumes(
     await dockerLines(engine, "stop", "-t", "30", ...running);
   }
   progress("Reading the volumes back");
-  await Promise.all(
-    volumes.map(async (volume) => {
-      await step(workshop, volume.name, "commit").finish();
-      await requireMatch(volume, step(workshop, volume.name, "look"));
-    }),
-  );
+  await Promise.all(volumes.map((volume) => exchange(workshop, volume))).catch((cause: Error) => {
+    const stopped = running.length > 0 ? ` Then run "docker start ${running.join(" ")}" on the Docker host.` : "";
+    throw new Error(`${cause.message}\nThe volumes are half replaced. Restore again, with --force.${stopped}`, {
+      cause,
+    });
+  });
   if (running.length > 0) await dockerLines(engine, "start", ...running);
   return running;
 }

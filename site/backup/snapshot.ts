@@ -19,6 +19,12 @@ interface Copier extends Volume {
   readonly writer: string | undefined;
 }
 
+export interface SnapshotHooks {
+  readonly progress: Progress;
+  /** Runs when most of the data has been copied, just before the containers are held still. */
+  readonly beforeFreeze?: () => Promise<unknown>;
+}
+
 /** What is left free on the engine's disk, so that the services can go on writing. */
 const spareKib = 256 * 1024;
 
@@ -78,7 +84,7 @@ async function* tarStream({ name, script }: Copier): Chunks {
 export async function withSnapshot<Result>(
   workshop: Workshop,
   volumes: readonly Volume[],
-  progress: Progress,
+  { progress, beforeFreeze }: SnapshotHooks,
   work: (snapshot: Snapshot) => Promise<Result>,
 ): Promise<Result> {
   progress("Copying the volumes on the engine");
@@ -86,6 +92,7 @@ export async function withSnapshot<Result>(
   try {
     await requireRoom(copiers);
     await Promise.all(copiers.map(nextStep));
+    await beforeFreeze?.();
 
     const frozenAt = performance.now();
     await Promise.all(copiers.map(nextStep));

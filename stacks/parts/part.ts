@@ -35,6 +35,8 @@ export interface Part<Settings = unknown, Component = unknown> {
   readonly schema: z.ZodType<Settings>;
   /** Where its container answers `/status.json`, which `croft status --json` gives under the part's name. */
   readonly monitorPort?: number;
+  /** A path on that port. By the time that it is answered, the service has written out what it held in memory. */
+  readonly savePath?: string;
   containers(settings: Settings): PartContainer[];
   /** What is wrong with settings that the schema has accepted. Paths begin below the part's key. */
   problems?(settings: Settings, neighbours: Neighbours): Iterable<Problem>;

@@ -9,6 +9,8 @@ export const relay = definePart({
   summary: "The relay that takes a weather station's uploads",
   schema: relaySchema,
   monitorPort: relayPort,
+  // An export of the history begins by saving it. This one has no rows.
+  savePath: "/history.csv?to=1970-01-01",
   containers: (settings) => [
     { name: "relay", memoryMb: settings.memoryMb, ports: relayPorts("croft:relay", settings) },
   ],

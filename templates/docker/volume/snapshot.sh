@@ -8,6 +8,7 @@ listing() { walk /data "$@" -printf '%y %m %s %T@ %i %p\0' | sort -z; }
 paths() { cut -z -d ' ' -f 6-; }
 copy() { tar -C /data --create --sparse --no-recursion --null --files-from - | tar -C copy --extract --preserve-permissions; }
 sizes() { walk "$1" ! -type d -printf '%s %p\0' | sort -z; }
+folders() { walk "$1" -type d -print0 | sort -z; }
 signal() { [ "$live" != live ] || kill "-$1" -1; }
 
 read -r used _ < <(du -sk /data)
@@ -37,10 +38,13 @@ for attempt in 1 2 3 4; do
   mv now held
 done
 sizes /data >wanted
+folders /data >wanted-folders
 signal CONT
 trap - EXIT
 report thawed
 
+# Kafka would take a folder that it has since deleted for a partition.
+folders copy | comm -z -23 - wanted-folders | sort -rz | (cd copy && xargs -0 -r rmdir --)
 sizes copy | cmp -s wanted - || fail "The copy is not whole. Check that the engine's disk has room."
 fingerprint copy
 
