@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { ssdpGroup } from "../intent/schema.ts";
 import { type Answer, parseAnswer } from "./answer.ts";
+import type { Fetched } from "./fetch.ts";
 import type { Origin } from "./origins.ts";
 
 export interface SearchOptions {
@@ -21,6 +22,8 @@ export interface Device extends Pick<Answer, "location" | "server"> {
   /** Where the search that it answered left from. */
   readonly via: Origin;
   readonly types: string[];
+  /** Only where its description was asked for. */
+  readonly fetched?: Fetched;
 }
 
 export interface Search {
