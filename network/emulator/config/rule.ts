@@ -75,7 +75,7 @@ function readEndpoint(words: Words, protocol: number | undefined): Endpoint | un
   const most = { eq: 10, neq: 10, lt: 1, gt: 1, range: 2 }[operator];
   const numbers: number[] = [];
   // `log` is no short form of the port `login`.
-  while (numbers.length < most && !(numbers.length > 0 && flags.includes(words.left[0] ?? ""))) {
+  while (numbers.length < most && !(numbers.length > 0 && [...flags, "host"].includes(words.left[0] ?? ""))) {
     const port = words.number(65535, names);
     if (port === undefined) break;
     numbers.push(port);
