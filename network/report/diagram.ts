@@ -23,7 +23,7 @@ interface Lane {
   readonly y: number;
   readonly label: string;
   readonly status: Status;
-  /** It points left, as a search does. */
+  /** It points left, as what a player starts does. */
   readonly back: boolean;
 }
 
@@ -127,7 +127,12 @@ function stack(stations: Map<string, Strand[]>, side: Side, start: number, state
     const middle = y + height / 2;
     const lanes = [...lanesOf(strands)].map(([label, sharing], at, { length }): Lane => {
       const status = worst(sharing.map(({ check }) => check))?.status ?? "idle";
-      return { y: middle + (at - (length - 1) / 2) * lanePitch, label, status, back: label === "search" };
+      return {
+        y: middle + (at - (length - 1) / 2) * lanePitch,
+        label,
+        status,
+        back: label === "search" || label === "media",
+      };
     });
     cards.set(key, { y, middle, height, title: station.title, ...detailsOf(station, side, state), lanes });
     y += height + gap;

@@ -1,5 +1,5 @@
 import { fillMarkup } from "../../files/templates.ts";
-import { flowLabel, type Status, tally, worst } from "../verify/check.ts";
+import { type Check, flowLabel, type Leg, type Status, tally, worst } from "../verify/check.ts";
 import { layOut } from "./diagram.ts";
 import { type Outcome, outcomeChecks, type Report } from "./outcome.ts";
 
@@ -30,7 +30,7 @@ function reportHeadline({ pass, fail, idle }: Record<Status, number>, errors: nu
 function switchSection(outcome: Outcome, section: number): object {
   if ("error" in outcome) return { ...outcome, section, overall: "fail" };
   const { checks, origin, state } = outcome.result;
-  const rows = checks.map((check, row) => ({ ...check, row, flow: flowLabel(check) }));
+  const rows = checks.map((check, row) => ({ ...check, row, flow: flowLabel(check), path: legList(check) }));
   const order: Status[] = ["fail", "idle", "pass"];
   return {
     name: outcome.name,
@@ -42,4 +42,14 @@ function switchSection(outcome: Outcome, section: number): object {
     checked: rows.length > 0,
     rows: order.flatMap((wanted) => rows.filter(({ status }) => status === wanted)),
   };
+}
+
+const tones: Readonly<Record<Leg["ruling"], { tone: Status; mark: string }>> = {
+  permit: { tone: "pass", mark: "✓" },
+  deny: { tone: "fail", mark: "✕" },
+  unknown: { tone: "idle", mark: "?" },
+};
+
+function legList({ legs }: Check): object | undefined {
+  return legs && { legs: legs.map((leg) => ({ ...leg, ...tones[leg.ruling], to: leg.to ?? "the switch" })) };
 }

@@ -39,12 +39,40 @@ test("the page draws each flow, links it to its row, and refers to nothing outsi
   expect(page).not.toMatch(/<script|<link|src=|url\(|@import|href="[^#]/);
 });
 
+test("the page shows each leg under its check, with what the ACLs do to it", () => {
+  const legs = [
+    { leg: "join", from: "Port-channel1", packet: "IGMP", ruling: "permit", reason: "Meets no ACL" },
+    { leg: "search", from: "Vlan30", to: "Port-channel1", packet: "UDP", ruling: "deny", reason: "Dropped by TV" },
+  ];
+  const page = htmlReport(
+    reportOf([{ ...den, result: { ...den.result, checks: [checks[0], { ...checks[2], legs }] } }]),
+  );
+  expect(page.match(/<li class="\w+"><b>\D .*/g).map((item) => item.replace(/<\/?(?:b|span|small)>/g, ""))).toEqual([
+    '<li class="pass">✓ join IGMP Port-channel1 → the switch. Meets no ACL.</li>',
+    '<li class="fail">✕ search UDP Vlan30 → Port-channel1. Dropped by TV.</li>',
+  ]);
+});
+
 test.each([htmlReport, junitReport])("text from a switch never becomes markup (%#)", (format) => {
   const withText = (text) =>
     format(
       reportOf([
         { name: text, error: text },
-        { name: text, result: { origin: text, checks: [{ ...checks[2], interface: text, cause: text, fix: text }] } },
+        {
+          name: text,
+          result: {
+            origin: text,
+            checks: [
+              {
+                ...checks[2],
+                interface: text,
+                cause: text,
+                fix: text,
+                legs: [{ from: text, to: text, packet: text, reason: text, ruling: "deny" }],
+              },
+            ],
+          },
+        },
       ]),
     );
   const unit = fc.constantFrom("<b>", '"', "&", "]]>", "{{>page.css}}", "\0", "\x1b", "\ud800", "\n", "é");
