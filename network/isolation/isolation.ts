@@ -53,8 +53,9 @@ export function isolation({ upnp, host }: Pick<SwitchIntent, "upnp" | "host">, c
     `interface ${name}`,
     ` ip access-group ${namePrefix}${name} in`,
   ]);
-  const unnamed = guarded.map(({ name }) => name).filter((name) => leasedResolvers(config, name).length === 0);
-  return { lines: problems.length > 0 ? [] : lines, problems, warnings: [...cautions(servers, unnamed, host)] };
+  const clients = guarded.map(({ name }) => name);
+  const warnings = [...serverCautions(servers, host), ...clientCautions(clients, config)];
+  return { lines: problems.length > 0 ? [] : lines, problems, warnings };
 }
 
 function* unplacedServers({ servers }: Upnp, config: Config): Generator<Problem> {
@@ -114,17 +115,27 @@ function foreignAcl(config: Config, name: string, at: number, entries: readonly 
 }
 
 /** Where the ACLs leave more open than they might, or close the way that croft itself comes. */
-function* cautions(servers: readonly Server[], unnamed: readonly string[], host?: string): Generator<string> {
+function* serverCautions(servers: readonly Server[], host?: string): Generator<string> {
   for (const { address, ports, subnets } of servers) {
     if (ports.length === 0) yield `Players can reach every TCP port of ${address} above 1023. Give it "ports".`;
     if (subnets.every(({ bitmask }) => bitmask === 32)) {
       yield `No static route shows the subnet of ${address}, so players can still reach the hosts beside it.`;
     }
   }
+  if (host && isIPv4(host) && servers.some(({ subnets }) => subnets.some((subnet) => subnet.contains(host)))) {
+    yield `The client VLANs cannot reach ${host}. If croft runs on one, set "host" to the switch's address in that VLAN.`;
+  }
+}
+
+function* clientCautions(clients: readonly string[], config: Config): Generator<string> {
+  const unnamed = clients.filter((name) => leasedResolvers(config, name).length === 0);
   if (unnamed.length > 0) {
     yield `No DHCP pool names a DNS server for ${unnamed.join(", ")}, so port 53 stays open on the servers' subnets.`;
   }
-  if (host && isIPv4(host) && servers.some(({ subnets }) => subnets.some((subnet) => subnet.contains(host)))) {
-    yield `The client VLANs cannot reach ${host}. If croft runs on one, set "host" to the switch's address in that VLAN.`;
+  const has = (name: string, pattern: RegExp): boolean =>
+    interfaceIn(config, name)?.lines.some((line) => pattern.test(line)) ?? false;
+  const dualStack = clients.filter((name) => has(name, /^ipv6 address /) && !has(name, /^ipv6 traffic-filter \S+ in$/));
+  if (dualStack.length > 0 && config.stanzas.has("ipv6 unicast-routing")) {
+    yield `The switch routes IPv6 for ${dualStack.join(", ")}, and "upnp.isolate" filters only IPv4. Add an "ipv6 traffic-filter" there.`;
   }
 }

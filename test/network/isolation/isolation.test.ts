@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { switchSchema } from "../../../network/intent/schema.ts";
 import { parseConfig } from "../../../network/ios/config.ts";
@@ -15,27 +16,10 @@ function isolate({ more = pool("192.168.1.10 9.9.9.9"), host = "192.168.2.1", ..
   return isolation(intent, parseConfig(["hostname den", ...svis, more, "end"].join("\n")));
 }
 
-test("opens DHCP, the pool's DNS and the server's ports, closes the rest of its subnet, and leaves the way out", () => {
-  expect(isolate()).toEqual({
-    problems: [],
-    warnings: [],
-    lines: [
-      "ip access-list extended CROFT-ISOLATE-Vlan2",
-      " permit udp any eq bootpc any eq bootps",
-      " permit udp any host 192.168.1.10 eq domain",
-      " permit tcp any host 192.168.1.10 eq domain",
-      " permit udp any host 192.168.1.3 eq 1900",
-      " permit tcp any host 192.168.1.3 eq 8200",
-      " permit tcp any gt 1023 host 192.168.1.3 gt 1023 established",
-      " deny ip any 192.168.1.0 0.0.0.255",
-      " permit udp any host 239.255.255.250 eq 1900",
-      " permit udp any 224.0.0.0 0.0.0.255",
-      " deny udp any 224.0.0.0 15.255.255.255",
-      " permit ip any any",
-      "interface Vlan2",
-      " ip access-group CROFT-ISOLATE-Vlan2 in",
-    ],
-  });
+test("writes the ACL that the manual shows, with no entry for a resolver that is outside the closed subnet", () => {
+  const manual = readFileSync(new URL("../../../docs/isolation.md", import.meta.url), "utf8");
+  const lines = /```ios\n([^`]*)\n```/.exec(manual)![1].split("\n");
+  expect(isolate()).toEqual({ lines, problems: [], warnings: [] });
 });
 
 test("writes nothing unless asked, nor for a VLAN that holds the only server", () => {
@@ -73,6 +57,12 @@ test.each([
     /hosts beside it/,
   ],
   [
+    "IPv6 goes round the ACL",
+    { more: `${pool("9.9.9.9")}\nipv6 unicast-routing\ninterface Vlan2\n ipv6 address 2001:DB8:2::1/64` },
+    "deny ip any 192.168.1.0 0.0.0.255",
+    /IPv6 for Vlan2/,
+  ],
+  [
     "croft's own way is closed",
     { host: "192.168.1.1" },
     "deny ip any 192.168.1.0 0.0.0.255",
@@ -87,7 +77,7 @@ test.each([
 test("closes a routed server's subnet by its longest static route", () => {
   const routes = ["10.0.0.0 255.0.0.0", "10.0.5.0 255.255.255.0"].map((route) => `ip route ${route} 192.168.9.2`);
   const { lines } = isolate({ servers: [far], more: routes.join("\n") });
-  expect(lines.filter((line) => line.includes("deny ip"))).toEqual([" deny ip any 10.0.5.0 0.0.0.255"]);
+  expect(lines.filter((line) => line.includes("deny ip any 10."))).toEqual([" deny ip any 10.0.5.0 0.0.0.255"]);
 });
 
 test("repeats no entry for servers that share a subnet, and lets a server on a client's VLAN answer", () => {
