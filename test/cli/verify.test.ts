@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, test } from "vitest";
 import { startEmulator } from "../../network/emulator/index.ts";
 import { fixture, legend, session } from "../network/verify/tables.ts";
-import { croft } from "../support/croft.ts";
+import { checkout, croft } from "../support/croft.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "croft-verify-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -30,6 +30,25 @@ test.concurrent("judges a saved table in every format at once, whatever its enco
   ]);
   expect(readFileSync(junit, "utf8")).toContain('tests="4" failures="1" errors="0" skipped="2"');
   expect(readFileSync(html, "utf8")).toContain("1 of 4 checks fails");
+});
+
+test.concurrent("the manual's example is what the command prints, but for where lines wrap", async ({ expect }) => {
+  const manual = readFileSync(`${checkout}docs/verify.md`, "utf8");
+  const [, command, shown] = /```console\n\$ croft (.*)\n([^`]*)```/.exec(manual)!;
+  const { exitCode, stdout } = await croft(command.split(" "), { cwd: fixture("") });
+  expect([exitCode, stdout.split(/\s+/)]).toEqual([2, shown.split(/\s+/)]);
+  expect(manual).toContain(readFileSync(fixture("home.yaml"), "utf8"));
+});
+
+test.concurrent("a saved configuration is refused without its table", async ({ expect }) => {
+  const { exitCode, stderr } = await croft([
+    "verify",
+    "-f",
+    fixture("home.yaml"),
+    "--running-config",
+    fixture("home.txt"),
+  ]);
+  expect([exitCode, stderr]).toEqual([1, expect.stringContaining("needs --mroute")]);
 });
 
 test.concurrent("a quiet switch exits 0, or 2 when strict", async ({ expect }) => {

@@ -9,14 +9,15 @@ import { bySubnet } from "../../../network/probe/subnets.ts";
 import { croft } from "../../support/croft.ts";
 
 const mediaServer = "urn:schemas-upnp-org:device:MediaServer:1";
-const reply = (type) =>
-  `HTTP/1.1 200 OK\r\nST: ${type}\r\nServer: den\x1b[2J\r\nlocation:http://127.0.0.1/d.xml\r\n\r\n`;
+const reply = (type, location) =>
+  `HTTP/1.1 200 OK\r\nST: ${type}\r\nServer: den\x1b[2J\r\nlocation:${location}\r\n\r\n`;
 
-async function startDevice() {
+async function startDevice(location = "http://127.0.0.1/d.xml") {
   const requests: string[] = [];
   const socket = createSocket("udp4").on("message", (request, { port, address }) => {
     requests.push(String(request));
-    for (const text of ["noise", reply("upnp:rootdevice"), reply(mediaServer)]) socket.send(text, port, address);
+    for (const text of ["noise", reply("upnp:rootdevice", location), reply(mediaServer, location)])
+      socket.send(text, port, address);
   });
   await once(socket.bind(0, "127.0.0.1"), "listening");
   onTestFinished(() => void socket.close());
@@ -42,6 +43,12 @@ test("lists a device once, however often it answers, and fails for one that does
   ]);
   expect(table.stdout).toMatch(/127.0.0.1 +MediaServer +den +http:/);
   expect(table.stderr).toContain("No answer from 127.0.0.9.");
+});
+
+test("with --fetch, a device that answers the search and cannot be read is a failure", async () => {
+  const { flags } = await startDevice("http://127.0.0.2/d.xml");
+  const { exitCode, stdout } = await croft(["probe", "ssdp", ...flags, "--fetch", "--expect", "127.0.0.1"]);
+  expect([exitCode, stdout]).toEqual([2, expect.stringMatching(/FETCHED\n127.0.0.1 .* description on 127.0.0.2/)]);
 });
 
 test("refuses a target that would add a header", async () => {
