@@ -1,13 +1,16 @@
 import { fillTemplate } from "../../files/templates.ts";
 import type { DataPlane } from "../../network/emulator/index.ts";
 import { run } from "../run.ts";
+import { filterChain } from "./filters.ts";
 import { hostNamespace, hosts, within } from "./hosts.ts";
 
 /** The kernel need not have multicast routing: nftables copies each packet to the outgoing bridges. */
 export function forwardingRules(plane: DataPlane): string {
   const ports = hosts.map(({ interface: name, link }) => ({
     link,
-    rules: plane.multicast
+    inbound: filterChain(plane, name, "in"),
+    outbound: filterChain(plane, name, "out"),
+    routes: plane.multicast
       .filter(({ incoming }) => incoming === name)
       .map((rule) => ({ ...rule, copies: hosts.filter((host) => rule.outgoing.includes(host.interface)) })),
   }));

@@ -16,6 +16,8 @@ export async function createNamespaces(directory: string): Promise<void> {
     const namespace = hostNamespace(directory, host);
     await run(doing, { input: fillTemplate("emulator/lab/port.ip", { ...host, namespace }) })`${inSwitch} ip -batch -`;
     await run(doing, { input: fillTemplate("emulator/lab/host.ip", host) })`${within(namespace)} ip -batch -`;
+    // Behind a Catalyst a host soon falls back to the querier's version. Here it would take the first query to do so.
+    await run(doing, { input: "2" })`${within(namespace)} tee /proc/sys/net/ipv4/conf/eth0/force_igmp_version`;
   }
   await run(doing, { input: fillTemplate("emulator/lab/senders.nft", { hosts }) })`${inSwitch} nft -f -`;
 }
