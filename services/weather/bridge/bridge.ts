@@ -8,7 +8,8 @@ import type { HubReader } from "../dweet/settings.ts";
 import { Keyring } from "../envelope/keyring.ts";
 import { unpack } from "../envelope/payload.ts";
 import type { KafkaRecord, Producer } from "../kafka/producer.ts";
-import { deadLetter } from "./dead-letter.ts";
+import { Unacceptable } from "../unacceptable.ts";
+import { deadLetter, withoutContent } from "./dead-letter.ts";
 import type { Marks } from "./marks.ts";
 
 export interface Topics {
@@ -22,6 +23,11 @@ interface Tally {
   gaps: number;
 }
 
+/** A reading, and the dweet that it came in. */
+interface Unpacked extends KafkaRecord {
+  readonly dweet: Dweet;
+}
+
 export interface ThingStatus extends Readonly<Tally> {
   readonly name: string;
   readonly problem: string | null;
@@ -30,6 +36,11 @@ export interface ThingStatus extends Readonly<Tally> {
 export interface BridgeStatus {
   readonly things: readonly ThingStatus[];
   readonly kafka: { readonly problem: string | null };
+}
+
+function reject(dweet: Dweet, cause: string, log: Log): KafkaRecord {
+  log.warn({ created: dweet.created, cause }, "a dweet goes to the dead-letter topic");
+  return deadLetter(dweet, cause);
 }
 
 /** Follows each thing, decrypts its dweets and produces them. A mark moves only once Kafka has what came before it. */
@@ -89,10 +100,13 @@ export class Bridge {
       mark: this.#marks.get(thing),
       onDweets: async (dweets, mark) => {
         const { readings, deadLetters } = this.#sort(dweets, log);
-        if (readings.length > 0) await this.#insist(() => this.#topics.readings.send(readings));
-        if (deadLetters.length > 0) await this.#insist(() => this.#topics.deadLetters.send(deadLetters));
+        const refused = await this.#produce(this.#topics.readings, readings);
+        for (const [dweet, cause] of new Map(refused.map(([{ dweet }, cause]) => [dweet, cause]))) {
+          deadLetters.push(reject(dweet, cause, log));
+        }
+        await this.#bury(deadLetters, log);
         this.#marks.set(thing, mark);
-        tally.readings += readings.length;
+        tally.readings += readings.length - refused.length;
         tally.deadLetters += deadLetters.length;
       },
       onGap: () => {
@@ -102,21 +116,40 @@ export class Bridge {
     }).run();
   }
 
-  #sort(dweets: readonly Dweet[], log: Log): Record<keyof Topics, KafkaRecord[]> {
-    const readings: KafkaRecord[] = [];
+  #sort(dweets: readonly Dweet[], log: Log): { readings: Unpacked[]; deadLetters: KafkaRecord[] } {
+    const readings: Unpacked[] = [];
     const deadLetters: KafkaRecord[] = [];
     for (const dweet of dweets) {
       try {
         for (const reading of unpack(dweet, this.#settings.accept, this.#keyring)) {
-          readings.push({ key: reading.station, value: JSON.stringify(reading) });
+          readings.push({ key: reading.station, value: JSON.stringify(reading), dweet });
         }
       } catch (error) {
-        const cause = (error as Error).message;
-        log.warn({ created: dweet.created, cause }, "a dweet goes to the dead-letter topic");
-        deadLetters.push(deadLetter(dweet, cause));
+        deadLetters.push(reject(dweet, (error as Error).message, log));
       }
     }
     return { readings, deadLetters };
+  }
+
+  async #bury(letters: readonly KafkaRecord[], log: Log): Promise<void> {
+    const topic = this.#topics.deadLetters;
+    const shortened = (await this.#produce(topic, letters)).map(([letter]) => withoutContent(letter));
+    for (const [, cause] of await this.#produce(topic, shortened)) log.error({ cause }, "a dead letter was refused");
+  }
+
+  /** Resolves to the records that Kafka can never take, each with the cause. It finds them by halving the batch. */
+  async #produce<Item extends KafkaRecord>(topic: Producer, records: readonly Item[]): Promise<[Item, string][]> {
+    if (records.length === 0) return [];
+    try {
+      await this.#insist(() => topic.send(records));
+      return [];
+    } catch (error) {
+      if (!(error instanceof Unacceptable)) throw error;
+      if (records.length === 1) return records.map((record) => [record, error.message]);
+      const half = Math.ceil(records.length / 2);
+      const first = await this.#produce(topic, records.slice(0, half));
+      return [...first, ...(await this.#produce(topic, records.slice(half)))];
+    }
   }
 
   /** Holds on to the dweets while Kafka is down, since a hub with a short history would not have them again. */
@@ -128,6 +161,7 @@ export class Bridge {
         await work();
         return this.#kafka.succeeded();
       } catch (error) {
+        if (error instanceof Unacceptable) throw error;
         if (!signal.aborted) await pause(this.#kafka.failed(error), signal);
       }
     }

@@ -6,7 +6,7 @@ import { answerMonitoring, type Monitored } from "../../runtime/monitoring.ts";
 import type { Running, Service } from "../../runtime/service.ts";
 import { type Endpoint, formatEndpoint, parseEndpoint } from "../../runtime/settings.ts";
 import { createProducer } from "../kafka/producer.ts";
-import { dataFile } from "../store/database.ts";
+import { dataFile, openOrReplace } from "../store/database.ts";
 import { Bridge, type BridgeStatus, type ThingStatus } from "./bridge.ts";
 import { Marks } from "./marks.ts";
 import { type BridgeSettings, bridgeSettings } from "./settings.ts";
@@ -40,7 +40,11 @@ function monitor(status: () => BridgeStatus): Monitored {
 export async function startBridge(settings: BridgeSettings, log: Log): Promise<Running & { address: Endpoint }> {
   const { kafka, dweet, deadLetterTopic = `${kafka.topic}_dead` } = settings;
   const topics = { readings: createProducer(kafka), deadLetters: createProducer({ ...kafka, topic: deadLetterTopic }) };
-  const marks = new Marks(dataFile("bridge", settings.dataDir, "marks.db"));
+  const marks = openOrReplace(
+    dataFile("bridge", settings.dataDir, "marks.db"),
+    (file) => new Marks(file),
+    (damage) => log.error(`${damage} The bridge has lost its place, and sends the hub's history again.`),
+  );
   const bridge = new Bridge(dweet, topics, marks, log);
   const monitored = monitor(() => bridge.status());
   const server = createServer((request, response) => {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import kafkajs, { type Admin, type Producer as KafkaProducer } from "kafkajs";
+import kafkajs, { type Admin, type ICustomPartitioner, type Producer as KafkaProducer, type Message } from "kafkajs";
 import { readAuthorities } from "../../../files/certificates.ts";
+import { Unacceptable } from "../unacceptable.ts";
 import { type Connection, connect, explain, within } from "./client.ts";
 import type { KafkaSettings } from "./settings.ts";
 
@@ -12,7 +13,10 @@ export interface KafkaRecord {
 export interface Producer {
   /** Connects, and creates the topic if it is missing. `send` does so too. */
   open(): Promise<void>;
-  /** Resolves once every in-sync replica has the records. After a failure, some may have been written. */
+  /**
+   * Resolves once each record's own partition has acknowledged it, on every in-sync replica. After a failure, some may
+   * have been written.
+   */
   send(records: readonly KafkaRecord[]): Promise<void>;
   close(): void;
 }
@@ -58,6 +62,28 @@ function* inBatches(records: readonly KafkaRecord[]): Generator<KafkaRecord[]> {
   if (batch.length > 0) yield batch;
 }
 
+const partitions = new WeakMap<Message, number>();
+
+/** The Java client's partitioner, so that other producers put a station in the same partition. It notes each choice. */
+const notingPartitioner: ICustomPartitioner = () => {
+  const choose = kafkajs.Partitioners.DefaultPartitioner();
+  return (placing) => {
+    const partition = choose(placing);
+    partitions.set(placing.message, partition);
+    return partition;
+  };
+};
+
+/** kafkajs can resolve a send of which a part went nowhere, so only a partition that is in its reply counts. */
+async function produce(producer: KafkaProducer, topic: string, messages: Message[]): Promise<void> {
+  // Small batches gain little, and gzip would add a trip through the thread pool to their latency.
+  const compression = messages.length >= 50 ? kafkajs.CompressionTypes.GZIP : kafkajs.CompressionTypes.None;
+  const replies = await producer.send({ topic, messages, acks: -1, timeout: timeoutMs / 2, compression });
+  const acknowledged = new Set(replies.filter(({ errorCode }) => errorCode === 0).map(({ partition }) => partition));
+  const missed = messages.find((message) => !acknowledged.has(partitions.get(message) ?? -1));
+  if (missed !== undefined) throw new Error(`the partition of ${missed.key} did not acknowledge its readings`);
+}
+
 /**
  * kafkajs#598: the idempotent producer sticks after a sequence error. So this one is plain and is rebuilt after any
  * error. Order holds as long as a caller awaits each `send` before its next for the same key.
@@ -73,9 +99,10 @@ export function createProducer(settings: KafkaSettings): Producer {
     await ensureTopic(admin, settings);
     await admin.disconnect();
     const producer = kafka.producer({
-      // The Java client's partitioner, so that other producers put a station in the same partition.
-      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+      createPartitioner: notingPartitioner,
       allowAutoTopicCreation: false,
+      // Its own retry passes over a broker that has answered once, even if a partition has moved there since.
+      retry: { retries: 0 },
     });
     await producer.connect();
     return producer;
@@ -91,9 +118,11 @@ export function createProducer(settings: KafkaSettings): Producer {
     try {
       await within(timeoutMs, used.ready.then(work));
     } catch (error) {
+      const explained = explain(error, settings);
+      if (explained instanceof Unacceptable) throw explained;
       used.connection.destroy();
       if (current === used) current = undefined;
-      throw explain(error, settings);
+      throw explained;
     }
   }
 
@@ -101,11 +130,7 @@ export function createProducer(settings: KafkaSettings): Producer {
     open: () => attempt(() => {}),
     async send(records): Promise<void> {
       for (const messages of inBatches(records)) {
-        // Small batches gain little, and gzip would add a trip through the thread pool to their latency.
-        const compression = messages.length >= 50 ? kafkajs.CompressionTypes.GZIP : kafkajs.CompressionTypes.None;
-        await attempt((producer) =>
-          producer.send({ topic: settings.topic, messages, acks: -1, timeout: timeoutMs / 2, compression }),
-        );
+        await attempt((producer) => produce(producer, settings.topic, messages));
       }
     },
     close(): void {

@@ -1,4 +1,4 @@
-import { mkdirSync, statfsSync } from "node:fs";
+import { mkdirSync, renameSync, rmSync, statfsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { DatabaseSync, type StatementSync } from "node:sqlite";
@@ -12,7 +12,8 @@ export interface Layout {
 }
 
 const sqlite = { busy: 5, full: 13, corrupt: 11, notADatabase: 26 } as const;
-const sqliteCode = (error: unknown): number => ((error as { errcode?: number }).errcode ?? 0) & 0xff;
+const sqliteCode = (error: unknown): number =>
+  error instanceof Error && "errcode" in error ? Number(error.errcode) & 0xff : 0;
 
 export const isDiskFull = (error: unknown): boolean => sqliteCode(error) === sqlite.full;
 
@@ -21,11 +22,34 @@ export function dataFile(service: string, dataDir: string | undefined, name: str
   return join(dataDir ?? join(state, "croft", service), name);
 }
 
+function isDamage(error: unknown): boolean {
+  const code = sqliteCode(error);
+  if (code === sqlite.corrupt || code === sqlite.notADatabase || error instanceof SyntaxError) return true;
+  return error instanceof Error && isDamage(error.cause);
+}
+
+/** For a file that a service can work without. A damaged one is moved aside, and `report` is told so in a sentence. */
+export function openOrReplace<Store>(
+  file: string,
+  open: (file: string) => Store,
+  report: (damage: string) => void,
+): Store {
+  try {
+    return open(file);
+  } catch (error) {
+    if (!isDamage(error)) throw error;
+    renameSync(file, `${file}.damaged`);
+    rmSync(`${file}-wal`, { force: true });
+    report(`${file} was damaged, and has been moved to ${file}.damaged.`);
+    return open(file);
+  }
+}
+
 function explainOpenError(error: unknown, file: string): Error {
   const code = sqliteCode(error);
   let advice = `${(error as Error).message}. Choose a folder that can be written to with --data-dir.`;
   if (code === sqlite.busy) advice = "Another process has it open. Stop that one, or give this one its own --data-dir.";
-  if (code === sqlite.corrupt || code === sqlite.notADatabase) {
+  if (isDamage(error)) {
     advice = "It is damaged. Move it aside to start afresh; `sqlite3 FILE .recover` may save what it holds.";
   }
   return new Error(`Cannot open ${file}. ${advice}`, { cause: error });
@@ -72,6 +96,21 @@ export class Database {
       this.#statements.set(text, statement);
     }
     return statement;
+  }
+
+  /** The caller vouches for `Row`: it is the columns that the query names, in a table of its own layout. */
+  rows<Row>(text: string, ...parameters: (string | number)[]): Row[] {
+    return this.sql(text).all(...parameters) as Row[];
+  }
+
+  /** For a store's first reads. If they fail the file is let go, so that it can be moved aside. */
+  load<Result>(read: () => Result): Result {
+    try {
+      return read();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
   }
 
   /** The first column of the first row, or 0 if there is none. */

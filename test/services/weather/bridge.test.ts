@@ -7,6 +7,7 @@ import { frame } from "../../../services/weather/dweet/protocol.ts";
 import { hubReader } from "../../../services/weather/dweet/settings.ts";
 import { seal } from "../../../services/weather/envelope/envelope.ts";
 import { Keyring } from "../../../services/weather/envelope/keyring.ts";
+import { Unacceptable } from "../../../services/weather/unacceptable.ts";
 import { cipher, memoryLog, Rig, until } from "./rig.ts";
 
 const rig = new Rig();
@@ -20,6 +21,7 @@ function topic() {
   const list = { values: [], down: false, open: async () => {}, close() {} };
   list.send = async (records) => {
     if (list.down) throw new Error("Kafka is down.");
+    if (records.some(({ value }) => value.length > 1500)) throw new Unacceptable("It is too large.");
     list.values.push(...records.map(({ key, value }) => ({ key, ...JSON.parse(value) })));
   };
   return list;
@@ -158,4 +160,15 @@ it("sends smaller batches to a hub that refuses large ones", async () => {
   open = true;
   await until("the backlog to go", async () => (await relay.status()).sinks[0].backlog === 0);
   expect((await relay.status()).sinks).toMatchObject([{ delivered: 8, problem: null }]);
+});
+
+it("goes on past a reading that Kafka can never take, and leaves a dead letter for it", async () => {
+  const route = pipeline((await rig.hub()).url);
+  await route.post(sealed(1));
+  await route.post(seal("gcm", JSON.stringify({ tempf: 2, note: "x".repeat(3000) }), keyring));
+  await route.post(sealed(3));
+  route.start();
+  expect(await route.temperatures(2)).toEqual([1, 3]);
+  await until("the dead letter", () => route.deadLetters.values.length > 0);
+  expect(route.deadLetters.values).toMatchObject([{ cause: "It is too large.", content: "(too large to keep)" }]);
 });
