@@ -13,6 +13,7 @@ const daemons: Readonly<Record<string, readonly string[]>> = {
   dnsdist: ["dnsdist.service"],
   dnss: ["dnss.service", "dnss.socket"],
   minidlna: ["minidlna.service"],
+  mosquitto: ["mosquitto.service"],
   "openssh-server": ["ssh.service", "ssh.socket"],
   prometheus: ["prometheus.service"],
   tor: ["tor.service"],

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
 import { parseFile } from "../../files/text.ts";
-import type { WindUnit } from "../../services/weather/reading/fields.ts";
+import type { WindUnit } from "../../services/weather/reading/field.ts";
 import { readSavedUpload } from "../../services/weather/upload/saved.ts";
 import { addExamples, printJson } from "../conventions.ts";
 

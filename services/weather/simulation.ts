@@ -4,7 +4,7 @@ import { HubClient, stationThing } from "./dweet/client.ts";
 import type { HubWriter } from "./dweet/settings.ts";
 import { seal } from "./envelope/envelope.ts";
 import { Keyring } from "./envelope/keyring.ts";
-import { uploadPath } from "./relay/wunderground-protocol.ts";
+import { uploadPath } from "./forward/wunderground.ts";
 import { Device, type Values } from "./simulator.ts";
 import { WebClient } from "./web-client.ts";
 

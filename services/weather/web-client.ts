@@ -1,9 +1,16 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
+import type { LookupFunction } from "node:net";
 import { readAuthorities } from "../../files/certificates.ts";
 
-export interface Call {
+/** With `json` or a `form`, the request is a POST. */
+export interface Content {
   readonly json?: unknown;
+  readonly form?: Buffer | undefined;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+export interface Call extends Content {
   readonly timeoutMs: number;
   readonly limitBytes: number;
 }
@@ -15,35 +22,39 @@ export interface Reply {
 
 /** HTTP and HTTPS with a CA of the user's. It follows no redirect and its errors quote no query: both hold secrets. */
 export class WebClient {
-  readonly #http = new http.Agent({ keepAlive: true, timeout: 4000 });
+  readonly #http: http.Agent;
   readonly #https: https.Agent;
   #closed = false;
 
-  constructor(caFile?: string) {
+  constructor(caFile?: string, lookup?: LookupFunction) {
     const ca = caFile && readAuthorities(caFile);
-    this.#https = new https.Agent({ keepAlive: true, timeout: 4000, ...(ca && { ca }) });
+    const options = { keepAlive: true, timeout: 4000, ...(lookup && { lookup }) };
+    this.#http = new http.Agent(options);
+    this.#https = new https.Agent({ ...options, ...(ca && { ca }) });
   }
 
   /** Resolves once the reply's head is in. `signal` also ends its body. */
-  open(url: URL, signal: AbortSignal, json?: unknown): Promise<IncomingMessage> {
+  open(url: URL, signal: AbortSignal, { json, form, headers }: Content = {}): Promise<IncomingMessage> {
     if (this.#closed) return Promise.reject(new Error("The client is closed."));
     const [transport, agent] = url.protocol === "https:" ? [https, this.#https] : [http, this.#http];
-    const post = json !== undefined && { method: "POST", headers: { "content-type": "application/json" } };
+    const body = json === undefined ? form : JSON.stringify(json);
+    const type = form ? "application/x-www-form-urlencoded" : "application/json";
+    const post = body !== undefined && { method: "POST", headers: { ...headers, "content-type": type } };
     return new Promise((resolve, reject) => {
       transport
-        .request(url, { agent, signal, ...post }, resolve)
+        .request(url, { agent, signal, headers, ...post }, resolve)
         .on("error", (error: NodeJS.ErrnoException) =>
-          reject(new Error(`Cannot reach ${url.host}: ${error.message || error.code}.`)),
+          reject(new Error(`Cannot reach ${url.host}: ${error.message || error.code}.`, { cause: error })),
         )
-        .end(post ? JSON.stringify(json) : undefined);
+        .end(body);
     });
   }
 
-  async call(url: URL, { json, timeoutMs, limitBytes }: Call): Promise<Reply> {
+  async call(url: URL, { timeoutMs, limitBytes, ...content }: Call): Promise<Reply> {
     const late = new AbortController();
     const timer = setTimeout(() => late.abort(), timeoutMs);
     try {
-      const response = await this.open(url, late.signal, json);
+      const response = await this.open(url, late.signal, content);
       const chunks: Buffer[] = [];
       let size = 0;
       for await (const chunk of response) {

@@ -84,6 +84,9 @@ test("an edit of the stack file that is not deployed is named, without its value
     ["croft:relay, published addresses", "10.0.0.3:80", "10.0.0.2:9080"],
     ["croft:relay.stations.roof.password", "as in the stack file", "an earlier value"],
   ]);
+  expect(editsTo({ passOn: ["http://ha.example/api/webhook/hidden"] })).toEqual([
+    ["croft:relay.passOn", "as in the stack file", null],
+  ]);
 });
 
 describe("Pulumi's state", () => {

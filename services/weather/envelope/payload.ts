@@ -2,9 +2,11 @@
 import { type Dweet, fingerprint } from "../dweet/protocol.ts";
 import type { EnvelopeName } from "../dweet/settings.ts";
 import { trustedTime } from "../reading/clock.ts";
+import { consoleFields } from "../reading/fields.ts";
 import { measure } from "../reading/measurements.ts";
 import { checkReading, type Reading, readingVersion } from "../reading/schema.ts";
-import { fieldText, stationName } from "../upload/upload.ts";
+import { fieldText } from "../upload/form.ts";
+import { stationName } from "../upload/upload.ts";
 import { type Content, seal, unseal } from "./envelope.ts";
 import type { Keyring } from "./keyring.ts";
 
@@ -38,7 +40,7 @@ function unflatten(payload: unknown, dweet: Dweet): Reading {
     observedAt: new Date(trustedTime(fieldText(pairs, "dateutc") ?? "now", receivedAt) ?? receivedAt).toISOString(),
     receivedAt: new Date(receivedAt).toISOString(),
     protocol: "dweet",
-    ...measure(pairs, "m/s"),
+    ...measure(pairs, { fields: consoleFields(pairs, false), windUnit: "m/s" }),
   });
 }
 

@@ -14,3 +14,12 @@ export function trustedTime(dateutc: string, receivedAt: number): number | undef
 export function formatDateutc(iso: string): string {
   return iso.slice(0, 19).replace("T", " ");
 }
+
+/** As `+01:00`. With no zone, it is this host's. */
+export function utcOffset(now: number, timeZone: string | undefined): string {
+  const zone = new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" }).format(now);
+  return /[+-]\d\d:\d\d/.exec(zone)?.[0] ?? "+00:00";
+}
+
+/** The slowest consoles upload every five minutes, so a station is silent once it has missed two. */
+export const silenceSeconds = 11 * 60;

@@ -1,5 +1,6 @@
 import type { Metric } from "./schema.ts";
-import { hpaPerInHg, mmPerInch, mpsPerMph, round, toCelsius } from "./units.ts";
+import { sensorsByName } from "./sensors.ts";
+import { round, toCelsius } from "./units.ts";
 
 /** The Magnus formula, with the constants of Alduchov and Eskridge. */
 function dewPointC(celsius: number, humidity: number): number {
@@ -32,39 +33,22 @@ function feelsLikeF(t: number, humidity: number | undefined, mph: number | undef
   return t >= 80 && humidity !== undefined ? heatIndexF(t, humidity) : t;
 }
 
-const fromInHg = (inches: number): number => inches * hpaPerInHg;
-const fromMph = (mph: number): number => mph * mpsPerMph;
-const fromInches = (inches: number): number => inches * mmPerInch;
-
-const conversions: readonly (readonly [keyof Metric, string, (value: number) => number])[] = [
-  ["temperatureC", "tempf", toCelsius],
-  ["dewPointC", "dewptf", toCelsius],
-  ["indoorTemperatureC", "indoortempf", toCelsius],
-  ["pressureHpa", "baromin", fromInHg],
-  ["absolutePressureHpa", "absbaromin", fromInHg],
-  ["windSpeedMps", "windspeedmph", fromMph],
-  ["windGustMps", "windgustmph", fromMph],
-  ["rainLastHourMm", "rainin", fromInches],
-  ["rainTodayMm", "dailyrainin", fromInches],
-  ["rainRateMmPerHour", "rainratein", fromInches],
-];
-
-/** `measured` gives a measurement by Weather Underground's name, in its unit. */
-export function metricValues(measured: (name: string) => number | undefined): Metric {
+/** `measurements` are by each sensor's `name`, in that name's unit. */
+export function metricValues(measurements: ReadonlyMap<string, number>): Metric {
   const metric: Metric = {};
-  for (const [key, name, convert] of conversions) {
-    const value = measured(name);
-    if (value !== undefined) metric[key] = round(convert(value), 2);
+  for (const [name, value] of measurements) {
+    const sensor = sensorsByName.get(name);
+    if (sensor !== undefined && !sensor.inValues) metric[sensor.key] = round(sensor.kind.toMetric?.(value) ?? value, 2);
   }
-  const tempf = measured("tempf");
+  const tempf = measurements.get("tempf");
   if (tempf === undefined) return metric;
 
-  const sent = measured("humidity");
+  const sent = measurements.get("humidity");
   const humidity = sent !== undefined && sent > 0 && sent <= 100 ? sent : undefined;
   if (metric.dewPointC === undefined && humidity !== undefined) {
     const dewPoint = dewPointC(toCelsius(tempf), humidity);
     if (Number.isFinite(dewPoint)) metric.dewPointC = round(dewPoint, 2);
   }
-  metric.feelsLikeC = round(toCelsius(feelsLikeF(tempf, humidity, measured("windspeedmph"))), 2);
+  metric.feelsLikeC = round(toCelsius(feelsLikeF(tempf, humidity, measurements.get("windspeedmph"))), 2);
   return metric;
 }

@@ -4,7 +4,7 @@ export const readingVersion = 1;
 
 const measure = (description: string): z.ZodOptional<z.ZodNumber> => z.number().optional().describe(description);
 
-const metric = z.object({
+const mainMetric = z.object({
   temperatureC: measure("Outdoor temperature, °C"),
   dewPointC: measure("Dew point, °C: the console's, or else from temperature and humidity"),
   feelsLikeC: measure("Wind chill when cold, heat index when hot, and otherwise the temperature, °C"),
@@ -30,8 +30,18 @@ export const readingSchema = z
     observedAt: z.iso.datetime().describe("The console's time, or receivedAt if that is over ten minutes off"),
     receivedAt: z.iso.datetime().describe("When the upload arrived"),
     protocol: z.enum(["wunderground", "ambient", "ecowitt", "dweet"]).describe("What the sender spoke"),
+    dialect: z
+      .enum(["acurite", "wslink"])
+      .optional()
+      .describe("Set for these two consoles, which name themselves by an ID and so count as wunderground"),
     values: z.record(z.string(), z.number()).describe("Measurements, in Weather Underground's names and units"),
-    metric: metric.describe("The main measurements in metric units, and those derived from them"),
+    metric: mainMetric
+      .catchall(z.number())
+      .describe("Measurements in metric units, and those derived from them. Each further sensor adds a key"),
+    raw: z
+      .record(z.string(), z.number())
+      .optional()
+      .describe("Each measurement that calibration changed, as it was before"),
     extra: z.record(z.string(), z.string()).describe("Every other field as it was sent, except credentials"),
   })
   .meta({ title: "croft weather reading" });

@@ -2,7 +2,8 @@ import { HubClient, HubFailure, stationThing } from "../dweet/client.ts";
 import type { HubWriter } from "../dweet/settings.ts";
 import { Keyring } from "../envelope/keyring.ts";
 import { pack } from "../envelope/payload.ts";
-import type { Sink } from "./courier.ts";
+import { Unacceptable } from "../unacceptable.ts";
+import type { Sink } from "./sink.ts";
 
 export function dweetSink(settings: HubWriter): Sink {
   const hub = new HubClient(settings);
@@ -19,11 +20,11 @@ export function dweetSink(settings: HubWriter): Sink {
       try {
         await hub.post(thing, pack(settings.envelope, readings, keyring));
       } catch (error) {
+        if (!(error instanceof HubFailure)) throw error;
         // Hubs differ in how much a dweet may hold, and in how they say that it is too much.
-        const tooLarge =
-          error instanceof HubFailure && (error.status === 413 || /too (large|long|big)/i.test(error.message));
-        if (tooLarge) batch.readings = Math.ceil(readings.length / 2);
-        throw error;
+        const tooLarge = error.status === 413 || /too (large|long|big)/i.test(error.message);
+        const badName = error.status === 400 && thing !== settings.thing;
+        throw tooLarge || badName ? new Unacceptable(error.message) : error;
       }
       return readings.length;
     },

@@ -1,6 +1,6 @@
 import { createProducer } from "../kafka/producer.ts";
 import type { KafkaSettings } from "../kafka/settings.ts";
-import type { Sink } from "./courier.ts";
+import type { Sink } from "./sink.ts";
 
 export function kafkaSink(settings: KafkaSettings): Sink {
   const producer = createProducer(settings);

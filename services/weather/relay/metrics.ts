@@ -1,7 +1,7 @@
 import type { Registry } from "prom-client";
 import { metricsRegistry, type Series } from "../../runtime/metrics.ts";
 import { type Cause, refusalStatus } from "../upload/refusal.ts";
-import type { SinkStatus } from "./courier.ts";
+import type { SinkStatus } from "./sink.ts";
 import type { RelayStatus, StationStatus } from "./status.ts";
 
 const perSink = (help: string, value: (sink: SinkStatus) => number): Series<RelayStatus> => ({
@@ -40,6 +40,8 @@ export function relayMetrics(status: () => RelayStatus): Registry {
     sink_backlog: perSink("Readings that wait for a sink", (sink) => sink.backlog),
     sink_up: perSink("1 unless a sink's last try failed", (sink) => Number(sink.problem === null)),
     sink_delivered_total: perSink("Readings that a sink has taken", (sink) => sink.delivered),
+    sink_sent_total: perSink("Readings that went to a sink which never acknowledges", (sink) => sink.sent),
+    sink_set_aside: perSink("Readings that a sink can never take, and that are kept on disk", (sink) => sink.setAside),
     sink_skipped_total: perSink("Readings left out as stale, overtaken or refused", (sink) => sink.skipped),
     sink_failures_total: perSink("Tries that failed", (sink) => sink.failures),
     outbox_bytes: { help: "The size of the outbox", samples: ({ outbox }) => [[outbox.bytes]] },

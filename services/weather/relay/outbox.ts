@@ -59,6 +59,10 @@ export class Outbox extends EventEmitter<{ stored: [] }> {
     this.#tidySoon();
   }
 
+  get file(): string {
+    return this.#database.file;
+  }
+
   get readings(): number {
     return this.#head - this.#floor;
   }

@@ -1,50 +1,48 @@
+import { isIP } from "node:net";
 import { z } from "zod";
-import { endpoint, logLevel, secret } from "../../runtime/settings.ts";
+import { endpoint, logLevel, parseEndpoint, secret } from "../../runtime/settings.ts";
+import { captureProblem, captureSetting } from "../capture/settings.ts";
 import { hubWriter, webUrl } from "../dweet/settings.ts";
+import { stationAccounts, wundergroundSettings } from "../forward/settings.ts";
 import { kafkaSettings } from "../kafka/settings.ts";
+import { mqttSettings } from "../mqtt/settings.ts";
+import { calibration } from "../reading/calibration.ts";
 
 export const stationName = z.string().regex(/^[^\p{C}]{1,64}$/u, "use up to 64 printable characters");
 
 const station = z.strictObject({
   password: secret("The PASSWORD that the console sends with this name as its ID").optional(),
-  passkey: secret("The PASSKEY or MAC of an Ambient or Ecowitt console, which then goes by this name").optional(),
-  wunderground: z
-    .strictObject({
-      id: z.string().min(1).describe("The station's ID at Weather Underground"),
-      password: secret("Its station key"),
-    })
+  passkey: secret(
+    "The PASSKEY or MAC of an Ambient, Ecowitt or AcuRite console, which then goes by this name",
+  ).optional(),
+  sensor: z
+    .union([z.string().regex(/^\d{1,16}$/, "write the sensor's number"), z.int().min(0)])
     .optional()
-    .describe("The account to forward to (default: the ID and PASSWORD that the console sends)"),
+    .describe("The number of an AcuRite hub's outdoor sensor (default: the first 5-in-1 or Atlas that is heard)"),
+  calibrate: calibration.optional().describe("Corrections, by the name of the measurement, such as tempf"),
+  ...stationAccounts.shape,
 });
 
-const wunderground = z.strictObject({
-  enabled: z
-    .boolean()
-    .default(true)
-    .describe("Forward to Weather Underground, which any setting of this group turns on"),
-  url: webUrl
-    .refine(
-      (text) => /^(https:|http:\/\/(localhost|127(\.\d+){3}|\[::1\])([:/]|$))/i.test(text),
-      "use https://, as each request carries a station's password",
-    )
-    .optional()
-    .describe("Where to forward (default: Weather Underground's own host, or its rapid-fire host if the console asks)"),
-  ca: z.string().min(1).optional().describe("A PEM file of the authorities that sign that server's certificate"),
-  intervalSeconds: z.number().positive().default(2.5).describe("The least time between two uploads for one station"),
-  freshSeconds: z
-    .number()
-    .positive()
-    .default(300)
-    .describe("A reading that has waited longer than this is not forwarded"),
-  pauseSeconds: z
-    .number()
-    .positive()
-    .default(3600)
-    .describe("How long to leave a station alone after a wrong password"),
-  timeoutSeconds: z.number().positive().default(15).describe("How long to wait for a reply"),
+export const tlsSettings = z.strictObject({
+  publish: endpoint.default("0.0.0.0:9443").describe("Where to take uploads over HTTPS"),
+  cert: z.string().min(1).optional().describe("A PEM file of the relay's certificate (default: a self-signed one)"),
+  key: z.string().min(1).optional().describe("A PEM file of that certificate's private key"),
 });
 
-export const relaySettings = z.strictObject({
+function isServerAddress(text: string): boolean {
+  return isIP(endpoint.safeParse(text).success ? parseEndpoint(text).host : text) !== 0;
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+/** Each key alone. `relaySettings` also checks them against each other. */
+export const relayKeys = z.strictObject({
   listen: endpoint.default("0.0.0.0:9080").describe("Where to take uploads, and serve the status page and monitoring"),
   dataDir: z.string().min(1).optional().describe("The folder of the outbox (default: ~/.local/state/croft/relay)"),
   outboxMegabytes: z
@@ -52,6 +50,11 @@ export const relaySettings = z.strictObject({
     .min(1)
     .default(2048)
     .describe("The size of the outbox. When it is full, uploads are refused"),
+  historyMegabytes: z
+    .number()
+    .min(1)
+    .default(1024)
+    .describe("The size of the history. When it is full, the oldest readings are thinned early"),
   stations: z
     .record(stationName, station)
     .optional()
@@ -61,12 +64,57 @@ export const relaySettings = z.strictObject({
     .enum(["m/s", "km/h"])
     .default("m/s")
     .describe("The unit of wind speed from the ObserverIP firmware that sends metric values: m/s or km/h"),
-  wunderground: wunderground.optional().describe("Forwarding to Weather Underground, which is off without this"),
+  timeZone: z
+    .string()
+    .refine(isTimeZone, "write a zone such as Europe/London")
+    .optional()
+    .describe("The zone of the page's plots and of an AcuRite hub's clock (default: the host's; in a container, UTC)"),
+  tls: tlsSettings.optional().describe("A second port, for consoles that send only over HTTPS"),
+  capture: captureSetting
+    .optional()
+    .describe(
+      "Take uploads for the host names that consoles have built in: true for those that are forwarded, or a list",
+    ),
+  captureListen: endpoint
+    .optional()
+    .describe("Where to take uploads for captured names (default: port 80 of the address that the relay listens on)"),
+  resolvers: z
+    .array(z.string().refine(isServerAddress, "write an IP address, or ADDRESS:PORT"))
+    .min(1)
+    .optional()
+    .describe("DNS servers that give the real address of a captured name, if the relay itself sends there"),
+  wunderground: wundergroundSettings
+    .optional()
+    .describe("Forwarding to Weather Underground, which is off without this"),
   kafka: kafkaSettings.optional().describe("The cluster to produce to"),
   dweet: hubWriter.optional().describe("The hub to post to, encrypted"),
+  mqtt: mqttSettings.optional().describe("The MQTT broker to publish to, where Home Assistant finds each station"),
+  passOn: z
+    .array(webUrl)
+    .max(20)
+    .meta({ secret: true })
+    .optional()
+    .describe("URLs of other receivers, each of which gets every upload as the console sent it"),
   logLevel,
+});
+
+type Related = Parameters<typeof captureProblem>[0] & {
+  readonly tls?: { readonly cert?: string; readonly key?: string };
+};
+
+/** What is wrong with keys that are each right alone. */
+export function* relayProblems(settings: Related): Generator<{ path: string[]; message: string }> {
+  const message = captureProblem(settings);
+  if (message !== undefined) yield { path: ["capture"], message };
+  if ((settings.tls?.cert === undefined) !== (settings.tls?.key === undefined)) {
+    yield { path: ["tls"], message: 'give both "cert" and "key", or neither for a self-signed certificate.' };
+  }
+}
+
+export const relaySettings = relayKeys.superRefine((settings, context) => {
+  for (const problem of relayProblems(settings)) context.addIssue({ code: "custom", ...problem });
 });
 
 export type RelaySettings = z.output<typeof relaySettings>;
 export type StationSettings = z.output<typeof station>;
-export type WundergroundSettings = z.output<typeof wunderground>;
+export type TlsSettings = z.output<typeof tlsSettings>;

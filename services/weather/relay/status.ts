@@ -1,9 +1,10 @@
 import type { Reading } from "../reading/schema.ts";
 import type { Seen } from "./board.ts";
-import type { SinkStatus } from "./courier.ts";
 import type { Refusals } from "./refusals.ts";
+import type { SinkStatus } from "./sink.ts";
 
-export interface StationStatus extends Pick<Reading, "protocol" | "observedAt" | "values" | "metric"> {
+export interface StationStatus
+  extends Pick<Reading, "protocol" | "dialect" | "raw" | "observedAt" | "values" | "metric"> {
   readonly name: string;
   readonly lastSeen: string;
   readonly silentSeconds: number;
@@ -24,12 +25,14 @@ export interface RelayStatus {
     readonly full: boolean;
     readonly problem: string | null;
   };
+  /** What has gone wrong with files other than the outbox. */
+  readonly notices: readonly string[];
   readonly accepted: number;
   readonly refusals: Pick<Refusals, "counts" | "recent">;
 }
 
 export function stationStatus({ latest, readings }: Seen, now: number): StationStatus {
-  const { station, receivedAt, protocol, observedAt, values, metric, extra } = latest;
+  const { station, receivedAt, protocol, dialect, observedAt, values, metric, raw, extra } = latest;
   return {
     name: station,
     lastSeen: receivedAt,
@@ -37,8 +40,10 @@ export function stationStatus({ latest, readings }: Seen, now: number): StationS
     readings,
     wrongClock: extra.dateutc ?? null,
     protocol,
+    dialect,
     observedAt,
     values,
     metric,
+    raw,
   };
 }

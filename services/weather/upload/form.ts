@@ -1,17 +1,18 @@
 import { unescape as percentDecode } from "node:querystring";
-import { fields, protocolFields } from "../reading/fields.ts";
+import { commonFields, protocolFields } from "../reading/fields.ts";
 import type { Pair } from "../reading/measurements.ts";
 import { Refusal } from "./refusal.ts";
 import type { Request } from "./request.ts";
 
 export const fieldLimit = 500;
 
-const longestFirst = [...protocolFields, ...fields.keys(), "stationtype", "softwaretype"].sort(
-  (a, b) => b.length - a.length,
-);
+// Not WSLink's names, which would take "/pws" and "ID" for "/p" and "wsid".
+const longestFirst = [...protocolFields, ...commonFields.keys(), "stationtype", "softwaretype"]
+  .filter((name) => !name.startsWith("ws"))
+  .sort((a, b) => b.length - a.length);
 
 /** The fields in a target, where a `?`, a `&` or nothing at all may come between them and the path. */
-function queryString(target: string): string {
+export function queryString(target: string): string {
   const equals = target.indexOf("=");
   if (equals < 0) return "";
   const before = target.slice(0, equals);
@@ -48,4 +49,8 @@ export function formFields({ target, body }: Request): Pair[] {
     pairs.push({ name, key: name.toLowerCase(), text: decode(piece.slice(equals + 1)) });
   }
   return pairs;
+}
+
+export function fieldText(pairs: readonly Pair[], key: string): string | undefined {
+  return pairs.find((pair) => pair.key === key && pair.text !== "")?.text;
 }

@@ -8,6 +8,7 @@ export const refusalStatus = {
   no_station: 400,
   unknown_station: 401,
   wrong_password: 401,
+  loop: 508,
   too_many_connections: 503,
   outbox_full: 503,
   disk_full: 503,

@@ -1,5 +1,6 @@
 // Node's HTTP parser answers 400, in every mode, to several shapes of request that consoles send. This one mends them.
 import { Refusal } from "./refusal.ts";
+import { refuseSeveral } from "./several.ts";
 
 /** A console with every sensor fitted sends about 3 KB. */
 export const requestLimitBytes = 32 * 1024;
@@ -9,6 +10,8 @@ export interface Request {
   /** Without the line breaks that some firmware puts in it. */
   readonly target: string;
   readonly body: string;
+  /** The Via header: the relays that have passed this upload on. */
+  readonly via: string | undefined;
   readonly keepAlive: boolean;
   /** How much of the input the request took. */
   readonly length: number;
@@ -27,7 +30,10 @@ const blankLine = /\r?\n\r?\n/;
 
 function readHead(text: string, ended: boolean): Head | undefined {
   if (text.startsWith("\x16\x03")) {
-    throw new Refusal("tls", "The sender began TLS, and this port takes plain HTTP. Turn HTTPS off on the console.");
+    throw new Refusal(
+      "tls",
+      'The sender began TLS, and this port takes plain HTTP. Turn HTTPS off, or send it to the "tls" port.',
+    );
   }
   const [opening, method] = /^[\r\n]*([A-Za-z]{3,7})[ \t]+/.exec(text) ?? [];
   if (opening === undefined || method === undefined) {
@@ -43,6 +49,7 @@ function readHead(text: string, ended: boolean): Head | undefined {
   const version = versionAtLineEnd.exec(head);
   if (version === null && blank === null && !/^[^\n]*\n$/.test(head)) return undefined;
   const lineEnd = version?.index ?? head.search(/\n(?:[\w-]+:|\r?\n|$)/);
+  if (version === null || head.indexOf("\n") < lineEnd) refuseSeveral(head);
   return {
     method: method.toUpperCase(),
     target: head
@@ -87,7 +94,17 @@ function readBody(text: string, head: Head, ended: boolean): Body | undefined {
   if (!/^\d+$/.test(declared)) throw new Refusal("malformed", "The request's Content-Length is not a number.");
   const length = head.length + Number(declared);
   if (length > requestLimitBytes) throw tooLarge();
-  return length <= text.length ? { body: text.slice(head.length, length), length } : undefined;
+  if (length > text.length) return undefined;
+  if (!mayFollowBody(text.slice(length))) {
+    throw new Refusal("malformed", "The body is longer than its Content-Length says, so a value would be cut short.");
+  }
+  return { body: text.slice(head.length, length), length };
+}
+
+/** Padding, or as much of the next request as has come. */
+function mayFollowBody(rest: string): boolean {
+  const next = rest.replace(/^[\s\0]+/, "").slice(0, 5);
+  return ["GET ", "POST ", "HEAD "].some((method) => method.startsWith(next) || next.startsWith(method));
 }
 
 function tooLarge(): Refusal {
@@ -108,5 +125,7 @@ export function readRequest(input: string, ended: boolean): Request | undefined 
     return undefined;
   }
   const keepAlive = head.version === "1.1" && !header(head, "connection")?.includes("close");
-  return { method: head.method, target: head.target, body: body.body, keepAlive, length: body.length };
+  if (body.body.includes("\n")) refuseSeveral(body.body);
+  const { method, target } = head;
+  return { method, target, body: body.body, via: header(head, "via"), keepAlive, length: body.length };
 }

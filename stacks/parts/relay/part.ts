@@ -1,7 +1,9 @@
+import { relayProblems } from "../../../services/weather/relay/settings.ts";
 import { dweet, missingHub } from "../dweet/part.ts";
 import { kafka } from "../kafka/part.ts";
 import { definePart, namesAuthorities } from "../part.ts";
 import { serviceFacts } from "../service-facts.ts";
+import { captureProblems } from "./capture.ts";
 import { relayPort, relayPorts, relaySchema } from "./schema.ts";
 
 export const relay = definePart({
@@ -16,11 +18,13 @@ export const relay = definePart({
   ],
   *problems(settings, neighbours) {
     yield* missingHub(settings.dweet, neighbours);
+    yield* relayProblems(settings);
+    yield* captureProblems(settings);
     if (settings.route === "dweet" && settings.dweet === undefined)
       yield { path: ["route"], message: 'needs "dweet" beside it, with a password and a salt.' };
   },
-  namesFile: namesAuthorities,
-  facts: serviceFacts(relaySchema, /^(route|dweet\.(hub|key))$/),
+  namesFile: (path) => namesAuthorities(path) || /^tls\.(cert|key)$/.test(path.join(".")),
+  facts: serviceFacts(relaySchema, /^(route|tls\..+|dweet\.(hub|key))$/),
   async declare(settings, { host, component }) {
     const { Relay } = await import("./relay.ts");
     return new Relay("relay", { ...settings, host, kafka: await component(kafka), hub: await component(dweet) });

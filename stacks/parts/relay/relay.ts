@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
+import { readCertificate, readPrivateKey } from "../../../files/identity.ts";
 import { relaySettings } from "../../../services/weather/relay/settings.ts";
 import type { Ready } from "../../docker/container.ts";
 import { DockerHost, type OnHost } from "../../docker/host.ts";
@@ -8,9 +9,9 @@ import { splitArgs, type WithInputs } from "../../pulumi/arguments.ts";
 import { type DweetHub, throughHub } from "../dweet/dweet.ts";
 import type { Kafka } from "../kafka/kafka.ts";
 import { relayProof } from "./proof.ts";
-import { relayPort, relayPorts, relaySchema } from "./schema.ts";
+import { capturePort, relayPort, relayPorts, relaySchema, tlsPort } from "./schema.ts";
 
-const ownKeys = ["publish", "route", "memoryMb"] as const;
+const ownKeys = ["publish", "route", "tls", "capture", "memoryMb"] as const;
 
 export type RelayArgs = WithInputs<z.input<typeof relaySchema>, (typeof ownKeys)[number]> &
   OnHost & {
@@ -41,10 +42,14 @@ export class Relay extends pulumi.ComponentResource {
         settings: {
           ...settings,
           listen: `0.0.0.0:${relayPort}`,
+          tls: own.tls && { ...own.tls, publish: `0.0.0.0:${tlsPort}` },
+          capture: own.capture,
+          captureListen: own.capture ? `0.0.0.0:${capturePort}` : undefined,
           dataDir: "/data",
           kafka: kafka?.access,
           dweet: throughHub(settings.dweet, hub),
         },
+        readers: { "tls.cert": readCertificate, "tls.key": readPrivateKey },
         monitorPort: relayPort,
         proof: relayProof,
         memoryMb: own.memoryMb,

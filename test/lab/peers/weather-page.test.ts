@@ -1,9 +1,9 @@
+import { readFileSync } from "node:fs";
 import { chromium } from "playwright-core";
-import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
+import { afterAll, afterEach, beforeAll, expect, it, vi } from "vitest";
 import { which } from "zx";
 import { ensurePackages } from "../../../lab/packages.ts";
-import { Board } from "../../../services/weather/relay/board.ts";
-import { readSavedUpload } from "../../../services/weather/upload/saved.ts";
+import { History } from "../../../services/weather/history/history.ts";
 import { freePort, memoryLog, Rig } from "../../services/weather/rig.ts";
 
 const rig = new Rig();
@@ -64,23 +64,49 @@ it("says that a second console is refused while the first gets through, until it
   expect(await page.locator("main .verdict.good").count()).toBe(1);
 });
 
-it("plots the last day, and no more", async () => {
+it("plots a day, a week, a month and a year, each with its own extremes and rain", async () => {
   const dataDir = rig.folder();
-  for (const [minutesAgo, tempf] of [
-    [1500, 104],
-    [720, 32],
-    [710, 41],
-    [60, 50],
-  ]) {
-    const board = new Board(`${dataDir}/board.db`, memoryLog().log);
-    board.record(readSavedUpload(`ID=roof&tempf=${tempf}`, Date.now() - minutesAgo * 60_000, "m/s"));
-    board.close();
+  const history = new History(`${dataDir}/archive.db`, 2 ** 30, memoryLog().log);
+  const hoursAgo = [400 * 24, 200 * 24, 20 * 24, 25, 12, 11.8];
+  for (const [index, temperatureC] of [60, -30, -20, 40, 0, 5].entries()) {
+    const rain = { rainTodayMm: 0, rainYearMm: [0, 100, 120, 123, 123, 123][index] };
+    history.record("roof", Date.now() - hoursAgo[index] * 3_600_000, { temperatureC, ...rain });
   }
-  const { page, says } = await visit(await rig.relay({ dataDir }));
+  history.close();
+  const relay = await rig.relay({ dataDir });
+  await relay.upload("ID=roof&tempf=50");
+  const { page, errors } = await visit(relay);
+
+  const day = page.getByRole("img", { name: "temperature over the last day, from 0.0 °C to 10.0 °C" });
+  const box = await day.locator(".line").evaluate((line) => (({ x, width }) => ({ x, width }))(line.getBBox()));
+  expect([Math.round(box.x / 60), Math.round(box.width / 60)]).toEqual([12, 12]);
+  for (const [period, least, rain] of [
+    ["week", "0.0", "3.0"],
+    ["month", "-20.0", "23.0"],
+    ["year", "-30.0", "123.0"],
+  ]) {
+    await page.getByRole("link", { name: period }).click();
+    await page.getByRole("img", { name: `temperature over the last ${period}, from ${least} °C to 40.0 °C` }).waitFor();
+    await page.getByRole("img", { name: `rain over the last ${period}, ${rain} mm in all` }).waitFor();
+  }
+  expect(errors).toEqual([]);
+});
+
+it("says that a station has fallen silent", async () => {
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() - 3_600_000 });
+  const relay = await rig.relay();
+  await relay.upload("ID=roof&tempf=50").finally(vi.useRealTimers);
+  const { page, says } = await visit(relay);
   await says("Every station is silent");
-  const plot = page.getByRole("img", { name: "temperature over the last day, from 0.0 °C to 10.0 °C" });
-  const box = await plot.locator(".line").evaluate((line) => (({ x, width }) => ({ x, width }))(line.getBBox()));
-  expect([Math.round(box.x / 60), Math.round(box.width / 60)]).toEqual([12, 11]);
+  expect(await page.locator(".station header").innerText()).toContain("Silent for 60 min");
+});
+
+it("downloads the history of a station named like a formula, with the name as text", async () => {
+  const relay = await rig.relay();
+  await relay.upload("ID=@SUM(1)&tempf=50");
+  const { page } = await visit(relay);
+  const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("History as CSV").click()]);
+  expect(readFileSync(await download.path(), "utf8")).toMatch(/^station,time,.*\r\n'@SUM\(1\),[^,]+,0,1,,10,/);
 });
 
 it("lists many stations on a phone, with their names as text", async () => {

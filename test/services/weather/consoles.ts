@@ -60,6 +60,8 @@ function build(fault, now) {
       ([name, value]) => `${protocol === "wunderground" ? name : sensors[name][0]}=${value}`,
     ),
   ];
+  // Ambient's `hourlyrainin` is a rate, which is none of the values.
+  const measured = Object.entries(fault.sent).filter(([name]) => protocol !== "ambient" || name !== "rainin");
   const form = [...fields.splice(fault.rotation % fields.length), ...fields, "battout=1"].join("&");
   const target = protocol === "ecowitt" ? fault.path : fault.path + fault.separator + form;
   const at = fault.breakAt === null ? undefined : fault.breakAt % (target.length + 1);
@@ -72,7 +74,7 @@ function build(fault, now) {
   return {
     bytes: protocol === "ecowitt" ? head + form : head,
     protocol,
-    values: Object.fromEntries(Object.entries(fault.sent).filter(([, value]) => typeof value === "number")),
+    values: Object.fromEntries(measured.filter(([, value]) => typeof value === "number")),
     observedAt: Math.abs(fault.clockOffMinutes) <= 10 ? clock.toISOString() : undefined,
   };
 }

@@ -2,8 +2,10 @@ import { statSync, writeFileSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import fc from "fast-check";
 import { afterEach, expect, it } from "vitest";
+import { Aside } from "../../../services/weather/relay/aside.ts";
 import { Courier } from "../../../services/weather/relay/courier.ts";
 import { Outbox } from "../../../services/weather/relay/outbox.ts";
+import { Unacceptable } from "../../../services/weather/unacceptable.ts";
 import { memoryLog, Rig, until } from "./rig.ts";
 
 const rig = new Rig();
@@ -12,6 +14,11 @@ afterEach(rig.clear);
 const { log } = memoryLog();
 const newFile = () => `${rig.folder()}/outbox.db`;
 const open = (file, sinks, limitBytes = 2 ** 30) => new Outbox({ file, sinks, limitBytes, log });
+function newAside() {
+  const aside = new Aside(`${rig.folder()}/aside.db`, log);
+  rig.defer(() => aside.close());
+  return aside;
+}
 const fill = (outbox, numbers, note = "") => Promise.all(numbers.map((n) => outbox.add({ station: "a", n, note })));
 const numbersOf = (entries) => entries.map(({ json }) => JSON.parse(json).n);
 const waiting = (outbox, sink) => numbersOf(outbox.next(sink, 1e6, 1e9));
@@ -84,7 +91,12 @@ it("lets a sink go on while another hangs, and gives the disk back when both are
       got[name].push(...numbersOf(entries));
       return entries.length;
     };
-    const courier = new Courier({ name, batch: { readings: 70, bytes: 1e9 }, deliver, close() {} }, outbox, log);
+    const courier = new Courier(
+      { name, batch: { readings: 70, bytes: 1e9 }, deliver, close() {} },
+      outbox,
+      newAside(),
+      log,
+    );
     rig.defer(() => courier.stop());
   }
   await fill(outbox, range(500), "x".repeat(10_000));
@@ -94,6 +106,32 @@ it("lets a sink go on while another hangs, and gives the disk back when both are
   release.resolve();
   await until("the file to shrink", () => statSync(file).size < 1e6);
   expect(got.stuck).toEqual(range(500));
+});
+
+it("delivers in order all that a sink can take, and sets aside just the rest, whatever batches it refuses", async () => {
+  const faults = fc.tuple(fc.integer({ min: 1, max: 40 }), fc.uniqueArray(fc.nat(39), { maxLength: 4 }));
+  await fc.assert(
+    fc.asyncProperty(faults, async ([most, bad]) => {
+      const [outbox, aside, got] = [open(newFile(), ["x"]), newAside(), []];
+      await fill(outbox, range(40));
+      const deliver = async (entries) => {
+        if (entries.length > most || numbersOf(entries).some((n) => bad.includes(n))) throw new Unacceptable("no");
+        return got.push(...numbersOf(entries)) && entries.length;
+      };
+      const courier = new Courier(
+        { name: "x", batch: { readings: 100, bytes: 1e9 }, deliver, close() {} },
+        outbox,
+        aside,
+        log,
+      );
+      await until("the backlog to go", () => outbox.backlog("x") === 0);
+      await courier.stop();
+      outbox.close();
+      expect(got).toEqual(range(40).filter((n) => !bad.includes(n)));
+      expect([...aside.lines()].map((line) => JSON.parse(line).reading.n)).toEqual(bad.toSorted((a, b) => a - b));
+    }),
+    { numRuns: 8 },
+  );
 });
 
 it("refuses a file that is in use, newer or damaged, and names the fix", () => {

@@ -1,8 +1,7 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import fc from "fast-check";
 import { afterEach, describe, expect, it } from "vitest";
-import { listen } from "../../../services/runtime/listen.ts";
 import { Listener } from "../../../services/weather/relay/listener.ts";
 import { corpusPath, describeCorpus } from "../../support/corpus.ts";
 import { secret, uploads } from "./consoles.ts";
@@ -43,6 +42,9 @@ describe("the relay's port", () => {
     ["tls", 400, "\x16\x03\x01\x02\x00\x01"],
     ["malformed", 400, "\x00\x01\x02"],
     ["malformed", 400, "POST / HTTP/1.1\r\nContent-Length: -1\r\n\r\n"],
+    ["malformed", 400, "POST / HTTP/1.1\r\nContent-Length: 18\r\n\r\nPASSKEY=AB&tempf=72.5"],
+    ["malformed", 400, "GET /?ID=a&tempf=50\r\n/?ID=b&humidity=60 HTTP/1.0\r\n\r\n"],
+    ["no_fields", 404, "POST /data/ip_api/ HTTP/1.0\r\nContent-Length: 21\r\n\r\nmac=1&fields=timezone"],
     ["incomplete", 408, `GET /?ID=a&PASSWORD=${secret}&tempf=4`],
     ["incomplete", 408, "POST / HTTP/1.1\r\nContent-Length: 99\r\n\r\nMAC=1&tempf=4"],
     ["too_large", 413, "POST / HTTP/1.1\r\nContent-Length: 99999999\r\n\r\n"],
@@ -64,12 +66,12 @@ describe("the relay's port", () => {
     const handlers = {
       web: createServer(),
       isForWeb: () => false,
-      upload: async ({ target, body }) => taken.push(target + body),
+      upload: async ({ target, body }) => void taken.push(target + body),
       refused: ({ cause }) => refused.push(cause),
     };
     const listener = new Listener(handlers, { quietMs: 20, requestMs: 300 });
     rig.defer(() => listener.close());
-    const { port } = await listen(listener.server, { host: "127.0.0.1", port: 0 });
+    const { port } = await listener.listen({ host: "127.0.0.1", port: 0 });
     for (const bytes of ["GET /?a=1 HTTP/1.0\r\nHost: x\r\n", "POST / HTTP/1.0\r\n\r\nb=2", "GET /?c="]) {
       await sendRaw(port, bytes, { halfClose: false });
     }
@@ -136,6 +138,70 @@ describe("monitoring", () => {
     const relay = await rig.relay();
     await relay.upload("ID=<b>x</b>&tempf=50");
     expect(await relay.text("/")).toContain("&#60;b&#62;x&#60;/b&#62; is getting through");
+  });
+});
+
+describe("a damaged file", () => {
+  it.each([
+    ["board.db", /latest reading/],
+    ["archive.db", /history is lost/],
+    ["aside.db", /set aside are lost/],
+  ])("such as %s is moved aside, and the relay keeps its outbox and says what it lost", async (name, lost) => {
+    const first = await rig.relay();
+    await first.upload("ID=a&tempf=50");
+    await first.stop();
+    writeFileSync(`${first.dataDir}/${name}`, "not a database\n");
+    const relay = await rig.relay({ dataDir: first.dataDir });
+    expect(await relay.status()).toMatchObject({ outbox: { readings: 1 }, notices: [expect.stringMatching(lost)] });
+    expect(relay.lines.filter(({ msg }) => lost.test(msg))).toHaveLength(1);
+    expect(await relay.text("/")).toMatch(lost);
+    expect(existsSync(`${first.dataDir}/${name}.damaged`)).toBe(true);
+    expect(await relay.upload("ID=a&tempf=51")).toBe("200 success");
+  });
+
+  it("is also found when only its later pages are damaged", async () => {
+    const first = await rig.relay();
+    await first.upload("ID=a&tempf=50");
+    await first.stop();
+    const file = `${first.dataDir}/board.db`;
+    writeFileSync(file, readFileSync(file).fill(0xff, 8192));
+    expect((await (await rig.relay({ dataDir: first.dataDir })).status()).notices).toHaveLength(1);
+  });
+});
+
+describe("a reading that a sink can never take", () => {
+  it("is set aside, counted and shown, and is offered again after a restart", async () => {
+    let limit = 3000;
+    let taken = 0;
+    const hub = await rig.server(async (_, response, request) => {
+      const fits = Buffer.concat(await request.toArray()).length <= limit;
+      taken += Number(fits);
+      response.writeHead(fits ? 200 : 413).end(fits ? '{"this":"succeeded"}' : "");
+    });
+    const settings = { dweet: { hub: hub.url, ...cipher }, dataDir: rig.folder() };
+    const relay = await rig.relay(settings);
+    for (const note of ["x", "x".repeat(5000), "x"]) await relay.upload(`ID=a&tempf=1&note=${note}`);
+    await until("the others", async () => (await relay.status()).sinks[0].delivered === 2);
+    expect((await relay.status()).sinks).toMatchObject([
+      { backlog: 0, setAside: 1, setAsideCause: expect.stringMatching(/413/) },
+    ]);
+    expect(await relay.text("/metrics")).toContain('croft_relay_sink_set_aside{sink="dweet"} 1\n');
+    expect(await relay.text("/")).toContain("1 set aside");
+    expect(JSON.parse(await relay.text("/set-aside.jsonl")).reading.extra.note).toHaveLength(5000);
+    await relay.stop();
+
+    [limit, taken] = [Infinity, 0];
+    const mended = await rig.relay(settings);
+    await until("it to go", async () => (await mended.status()).sinks[0].setAside === 0);
+    expect(taken).toBe(1);
+  });
+
+  it("may be one whose station's name the hub will not have as a thing", async () => {
+    const hub = await rig.hub();
+    const relay = await rig.relay({ dweet: { hub: hub.url, thing: "{station}".repeat(4), ...cipher } });
+    for (const station of ["x".repeat(64), "a"]) await relay.upload(`ID=${station}&tempf=1`);
+    await until("the second", async () => (await relay.status()).sinks[0].delivered === 1);
+    expect((await relay.status()).sinks[0].setAside).toBe(1);
   });
 });
 

@@ -1,7 +1,7 @@
 // Real services on loopback, for the weather tests and benchmark.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { connect } from "node:net";
 import { tmpdir } from "node:os";
@@ -17,7 +17,7 @@ import { checkout } from "../../support/croft.ts";
 export const cipher = { password: "correct horse", salt: "battery staple" };
 
 export async function until(what, check, limitMs = 20_000) {
-  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(20)) {
+  for (const deadline = performance.now() + limitMs; performance.now() < deadline; await sleep(20)) {
     const result = await check();
     if (result) return result;
   }
@@ -42,6 +42,21 @@ export async function sendRaw(port, pieces, { halfClose = true } = {}) {
   }
   if (halfClose) socket.end();
   return Buffer.concat(await reply).toString();
+}
+
+/** A self-signed certificate for 127.0.0.1, as text and as files in `folder`. */
+export async function loopbackCertificate(folder) {
+  const { generate } = await import("selfsigned");
+  const extensions = [{ name: "subjectAltName", altNames: [{ type: 7, ip: "127.0.0.1" }] }];
+  const { cert, private: key } = await generate([{ name: "commonName", value: "test" }], {
+    keyType: "ec",
+    algorithm: "sha256",
+    extensions,
+  });
+  const files = { cert: `${folder}/cert.pem`, key: `${folder}/key.pem` };
+  writeFileSync(files.cert, cert);
+  writeFileSync(files.key, key);
+  return { cert, key, files };
 }
 
 export function memoryLog() {
@@ -91,8 +106,8 @@ export class Rig {
   async #inProcess(start, schema, given) {
     const { lines, log } = memoryLog();
     const settings = schema.parse({ listen: "127.0.0.1:0", dataDir: this.folder(), ...given });
-    const { address, stop } = await start(settings, log);
-    return { ...clientOf(address.port), lines, dataDir: settings.dataDir, stop: this.defer(stop) };
+    const { address, stop, ...otherAddresses } = await start(settings, log);
+    return { ...clientOf(address.port), ...otherAddresses, lines, dataDir: settings.dataDir, stop: this.defer(stop) };
   }
 
   /** A server of the test's own. `answer` gets the parsed URL and the response. */

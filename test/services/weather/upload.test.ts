@@ -77,7 +77,36 @@ describe("a console's request", () => {
   });
 });
 
+describe("a saved upload", () => {
+  it.each([
+    "/?ID=KXX1&tempf=50\n/?ID=KXX2&humidity=60",
+    "http://relay/?ID=KXX1&tempf=50\nhttp://relay/?ID=KXX2&humidity=60",
+    "ID=KXX1&tempf=50\r\nID=KXX1&tempf=51",
+    "/?ID=KXX1&tempf=50\n/?tempf=51",
+    "GET /?ID=a&tempf=1 HTTP/1.0\n\nGET /?ID=b&tempf=2 HTTP/1.0\n\n",
+    "POST / HTTP/1.0\n\nPASSKEY=AB&tempf=1\nPASSKEY=CD&tempf=2",
+  ])("is refused if it is really two: %j", (text) => {
+    expect(() => readSavedUpload(text, now, "m/s")).toThrow(/more than one upload/);
+  });
+
+  it("is refused if its body is longer than it says, unless by white space", () => {
+    const saved = (body) => readSavedUpload(`POST / HTTP/1.1\nContent-Length: 18\n\n${body}`, now, "m/s");
+    expect(() => saved("PASSKEY=AB&tempf=72.5")).toThrow(/longer than its Content-Length/);
+    expect(saved("PASSKEY=AB&tempf=7\r\n").values).toEqual({ tempf: 7 });
+  });
+});
+
 describe("a reading", () => {
+  it("keeps a field that equals a short password by chance", () => {
+    expect(query("PASSWORD=1&tempf=50&lowbatt=1&count=1").extra).toEqual({ lowbatt: "1", count: "1" });
+    expect(query("PASSWORD=pw&tempf=50&copy=pw").extra).toEqual({});
+  });
+
+  it.each(["870", "9"])("does not take the metric firmware's raw UV of %s for an index", (UV) => {
+    const { values, extra } = query(`outtemp=10&UV=${UV}`);
+    expect([values, extra]).toEqual([{ tempf: 50 }, { UV }]);
+  });
+
   it("has metric firmware's values in Weather Underground's units, and its own unrounded", () => {
     const { values, metric } = query("outtemp=-40&relbaro=1000.1&dailyrain=0.3&windspeed=10&light=12670&intemp=-9999");
     expect(values).toEqual({

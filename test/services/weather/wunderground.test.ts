@@ -1,10 +1,8 @@
-import { writeFileSync } from "node:fs";
 import { createServer } from "node:https";
-import { generate } from "selfsigned";
-import { afterEach, expect, it } from "vitest";
+import { afterEach, expect, it, vi } from "vitest";
+import { forwardingUrl, replyVerdict } from "../../../services/weather/forward/wunderground.ts";
 import { relaySettings } from "../../../services/weather/relay/settings.ts";
-import { forwardingUrl, replyVerdict } from "../../../services/weather/relay/wunderground-protocol.ts";
-import { Rig, until } from "./rig.ts";
+import { loopbackCertificate, Rig, until } from "./rig.ts";
 
 const rig = new Rig();
 afterEach(rig.clear);
@@ -35,17 +33,11 @@ it("is off unless the settings ask for it, and never in plain text beyond this h
 });
 
 it("forwards over HTTPS, and only to a server that the CA vouches for", async () => {
-  const extensions = [{ name: "subjectAltName", altNames: [{ type: 7, ip: "127.0.0.1" }] }];
-  const pem = await generate([{ name: "commonName", value: "test" }], {
-    keyType: "ec",
-    algorithm: "sha256",
-    extensions,
-  });
-  const ca = `${rig.folder()}/ca.pem`;
-  writeFileSync(ca, pem.cert);
+  const { key, cert, files } = await loopbackCertificate(rig.folder());
+  const ca = files.cert;
   const paths = [];
   const answer = (url, response) => paths.push(url.pathname) && success(response);
-  const url = `https://127.0.0.1:${(await rig.server(answer, createServer({ key: pem.private, cert: pem.cert }))).port}`;
+  const url = `https://127.0.0.1:${(await rig.server(answer, createServer({ key, cert }))).port}`;
   const [trusting, wary] = [await rig.relay({ wunderground: { url, ca } }), await rig.relay({ wunderground: { url } })];
   for (const relay of [trusting, wary]) await relay.upload("ID=a&PASSWORD=p&tempf=1");
   await until("a delivery", async () => (await trusting.status()).sinks[0].delivered);
@@ -54,9 +46,11 @@ it("forwards over HTTPS, and only to a server that the CA vouches for", async ()
 });
 
 it("sends clean values, with the console's account or the one in the list", async () => {
-  const stations = { shed: { passkey: "AB", wunderground: { id: "KSHED", password: "k&=y" } } };
+  const stations = {
+    shed: { passkey: "AB", wunderground: { id: "KSHED", password: "k&=y", include: ["indoortempf"] } },
+  };
   const { got, relay, reaches } = await forwarding(success, {}, { stations, acceptUnlisted: true });
-  await relay.upload("ID=KA&PASSWORD=p&outtemp=10&humidity=-9999&AqBC=3&realtime=1&rtfreq=5");
+  await relay.upload("ID=KA&PASSWORD=p&outtemp=10&UV=870&humidity=-9999&AqBC=3&realtime=1&rtfreq=5");
   await reaches("delivered", 1);
   await relay.upload("PASSKEY=CD&tempf=1");
   await relay.upload("PASSKEY=AB&tempinf=70&model=GW1000");
@@ -69,7 +63,7 @@ it("sends clean values, with the console's account or the one in the list", asyn
 });
 
 it("picks the rapid-fire host for a console that asks for it", () => {
-  const reading = { observedAt: "2026-01-01T00:00:00.000Z", values: {} };
+  const reading = { observedAt: "2026-01-01T00:00:00.000Z", values: {}, metric: {} };
   const originFor = (rapidFire) => forwardingUrl(undefined, { id: "a", password: "p" }, { reading, rapidFire }).origin;
   expect([originFor("5"), originFor()]).toEqual([
     "https://rtupdate.wunderground.com",
@@ -108,26 +102,62 @@ it("times out, and gives up on a reading that is no longer fresh", async () => {
   ]);
 });
 
-it("reports a wrong password once, and pauses until it changes", async () => {
+it("adds a dew point for an Ecowitt console, and keeps back what may be from indoors", async () => {
+  const stations = { shed: { passkey: "AB", wunderground: { id: "KSHED", password: "k" } } };
+  const { got, relay, reaches } = await forwarding(success, {}, { stations });
+  await fetch(relay.url, {
+    method: "POST",
+    body: "PASSKEY=AB&tempf=50&humidity=80&tempinf=70&humidityin=40&temp2f=65",
+  });
+  await reaches("delivered", 1);
+  const { ID, PASSWORD, action, softwaretype, dateutc, ...measurements } = got[0];
+  expect(measurements).toEqual({ tempf: "50", humidity: "80", dewptf: "44.1" });
+});
+
+it("is not sent the login of a WSLink console, which is for another service", async () => {
+  const { got, relay, reaches } = await forwarding(success);
+  await relay.upload("wsid=shed&wspw=pw&t1tem=10");
+  await relay.upload("ID=a&PASSWORD=p&tempf=1");
+  await reaches("delivered", 1);
+  expect(got.map(({ ID }) => ID)).toEqual(["a"]);
+});
+
+it("tries again at once after one refusal of a password", async () => {
+  const { relay, reaches } = await forwarding((response, _, count) =>
+    count === 1 ? response.writeHead(401).end("unauthorized") : success(response),
+  );
+  await relay.upload("ID=KXX1&PASSWORD=pw&tempf=50");
+  await reaches("skipped", 1);
+  await relay.upload("ID=KXX1&PASSWORD=pw&tempf=50");
+  await reaches("delivered", 1);
+  expect((await relay.status()).sinks[0].problem).toBeNull();
+});
+
+it("reports a wrong password once, pauses for longer at each refusal, and stops pausing when it changes", async () => {
   const answer = (response, { PASSWORD }) => response.end(PASSWORD === "right" ? "success" : "INVALIDPASSWORDID|no");
   const { got, relay, reaches } = await forwarding(answer);
-  for (const count of [1, 2, 3]) {
+  vi.useFakeTimers({ toFake: ["Date"] });
+  rig.defer(() => vi.useRealTimers());
+  const triedAfter = [];
+  for (const [index, seconds] of [0, 0, 9, 2, 59, 2, 299, 2, 3599, 2].entries()) {
+    vi.setSystemTime(Date.now() + seconds * 1000);
     await relay.upload("ID=a&PASSWORD=mistaken&tempf=1");
-    await reaches("skipped", count);
+    await reaches("skipped", index + 1);
+    triedAfter.push(got.length);
   }
+  expect(triedAfter).toEqual([1, 2, 2, 3, 3, 4, 4, 5, 5, 6]);
   expect((await relay.status()).sinks[0].problem).toMatch(/refuses the password of a/);
   await relay.upload("ID=a&PASSWORD=right&tempf=1");
   await reaches("delivered", 1);
-  expect(got.map(({ PASSWORD }) => PASSWORD)).toEqual(["mistaken", "right"]);
   expect(relay.lines.filter(({ msg }) => msg.includes("refuses the password"))).toHaveLength(1);
   expect(JSON.stringify(relay.lines)).not.toContain("mistaken");
 });
 
 it.each([
   [200, "success\n", "delivered"],
-  [200, "unsuccessful", "try again"],
-  [500, "success", "try again"],
-  [429, "", "try again"],
+  [200, "unsuccessful", undefined],
+  [500, "success", undefined],
+  [429, "", undefined],
   [401, "unauthorized", "wrong password"],
   [400, "bad request", "bad request"],
 ])("takes %d %j for %s", (status, body, verdict) => {

@@ -1,12 +1,7 @@
+import { kinds } from "../../reading/kinds.ts";
+import { sensorsByKey } from "../../reading/sensors.ts";
 import { hpaPerInHg, mmPerInch, mpsPerMph, round, toFahrenheit } from "../../reading/units.ts";
-
-/** What the visitor has asked to see. */
-export interface View {
-  readonly station: string | null;
-  readonly units: "metric" | "us";
-}
-
-export type Quantity = "temperature" | "humidity" | "pressure" | "wind" | "rain";
+import type { View } from "./view.ts";
 
 interface Unit {
   readonly symbol: string;
@@ -14,27 +9,31 @@ interface Unit {
   readonly fromMetric?: (value: number) => number;
 }
 
-const units: Record<View["units"], Record<Quantity, Unit>> = {
-  metric: {
-    temperature: { symbol: "°C", decimals: 1 },
-    humidity: { symbol: "%", decimals: 0 },
-    pressure: { symbol: "hPa", decimals: 1 },
-    wind: { symbol: "m/s", decimals: 1 },
-    rain: { symbol: "mm", decimals: 1 },
-  },
-  us: {
-    temperature: { symbol: "°F", decimals: 1, fromMetric: toFahrenheit },
-    humidity: { symbol: "%", decimals: 0 },
-    pressure: { symbol: "inHg", decimals: 2, fromMetric: (hpa) => hpa / hpaPerInHg },
-    wind: { symbol: "mph", decimals: 1, fromMetric: (mps) => mps / mpsPerMph },
-    rain: { symbol: "in", decimals: 2, fromMetric: (mm) => mm / mmPerInch },
-  },
+const inches = { decimals: 2, fromMetric: (mm: number): number => mm / mmPerInch };
+
+/** By the metric unit. */
+const usUnits: Readonly<Record<string, Unit>> = {
+  "°C": { symbol: "°F", decimals: 1, fromMetric: toFahrenheit },
+  hPa: { symbol: "inHg", decimals: 2, fromMetric: (hpa) => hpa / hpaPerInHg },
+  "m/s": { symbol: "mph", decimals: 1, fromMetric: (mps) => mps / mpsPerMph },
+  mm: { symbol: "in", ...inches },
+  "mm/h": { symbol: "in/h", ...inches },
+  km: { symbol: "mi", decimals: 0, fromMetric: (km) => km / 1.609344 },
 };
 
-export function measured(quantity: Quantity, metric: number | undefined, view: View): string {
-  if (metric === undefined) return "–";
-  const { symbol, decimals, fromMetric } = units[view.units][quantity];
-  return `${round(fromMetric?.(metric) ?? metric, decimals).toFixed(decimals)} ${symbol}`;
+function shownUnit(symbol: string, { units }: View): Unit {
+  const decimals = symbol === "V" ? 2 : Number(symbol in usUnits && symbol !== "km");
+  return (units === "us" && usUnits[symbol]) || { symbol, decimals };
+}
+
+/** A value of the sensor with this key, as the visitor wants it. */
+export function measured(key: string, metric: number | undefined, view: View): string {
+  const kind = sensorsByKey.get(key)?.kind;
+  if (metric === undefined || kind === undefined) return "–";
+  if (kind.states !== undefined) return kind.states[metric === 0 ? 0 : 1];
+  if (kind === kinds.instant) return `${duration(Date.now() / 1000 - metric)} ago`;
+  const { symbol, decimals, fromMetric } = shownUnit(kind.unit ?? "", view);
+  return `${round(fromMetric?.(metric) ?? metric, decimals).toFixed(decimals)} ${symbol}`.trimEnd();
 }
 
 export function duration(seconds: number): string {
@@ -49,12 +48,4 @@ export const megabytes = (bytes: number): string => `${count(round(bytes / 2 ** 
 
 export function compass(degrees: number): string {
   return ["N", "NE", "E", "SE", "S", "SW", "W", "NW"].at(Math.round(degrees / 45) % 8) ?? "";
-}
-
-export function link({ station, units: system }: View): string {
-  const query = new URLSearchParams({
-    ...(station !== null && { station }),
-    ...(system === "us" && { units: system }),
-  });
-  return query.size === 0 ? "./" : `./?${query}`;
 }

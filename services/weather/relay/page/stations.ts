@@ -1,73 +1,101 @@
-import type { Point } from "../board.ts";
+// What templates/pages/relay shows of each station.
+import type { History } from "../../history/history.ts";
+import { silenceSeconds } from "../../reading/clock.ts";
+import { kinds } from "../../reading/kinds.ts";
+import { sensors, sensorValues } from "../../reading/sensors.ts";
 import type { StationStatus } from "../status.ts";
-import { compass, count, duration, link, measured, type Quantity, type View } from "./format.ts";
-import { html, type Markup } from "./html.ts";
-import { plot } from "./plot.ts";
+import { compass, count, duration, measured } from "./format.ts";
+import { type Axis, linePlot, type Plotted, rainPlot } from "./plot.ts";
+import { link, periods, type View } from "./view.ts";
 
-/** The slowest consoles upload every five minutes. */
-export const isSilent = ({ silentSeconds }: StationStatus): boolean => silentSeconds > 11 * 60;
+export const isSilent = ({ silentSeconds }: StationStatus): boolean => silentSeconds > silenceSeconds;
 
-const protocols = { wunderground: "Wunderground", ambient: "Ambient", ecowitt: "Ecowitt", dweet: "dweet" };
-const rowLimit = 200;
+const protocols = {
+  wunderground: "Wunderground",
+  ambient: "Ambient",
+  ecowitt: "Ecowitt",
+  dweet: "dweet",
+  acurite: "AcuRite",
+  wslink: "WSLink",
+};
 
-function heard(station: StationStatus): Markup {
+interface Tile extends Plotted {
+  /** The sensors that are named below the value, each after its words. */
+  readonly notes: Readonly<Record<string, string>>;
+}
+
+const tiles: readonly Tile[] = [
+  { key: "temperatureC", title: "temperature", leastRange: 2, notes: { feelsLikeC: "feels like" } },
+  { key: "humidity", title: "humidity", leastRange: 10, notes: { dewPointC: "dew point" } },
+  { key: "pressureHpa", title: "pressure", leastRange: 2, notes: { absolutePressureHpa: "at the station" } },
+  {
+    key: "windSpeedMps",
+    title: "wind",
+    leastRange: 2,
+    peaks: "windGustMps",
+    notes: { winddir: "from", windGustMps: "gusts" },
+  },
+  {
+    key: "rainTodayMm",
+    title: "rain",
+    leastRange: 2,
+    notes: { rainLastHourMm: "last hour", rainRateMmPerHour: "rate" },
+  },
+  { key: "solarradiation", title: "sunlight", leastRange: 50, notes: { UV: "UV index" } },
+];
+
+function heard(station: StationStatus): object {
   const time = duration(station.silentSeconds);
-  return isSilent(station)
-    ? html`<span class="pill warn">Silent for ${time}</span>`
-    : html`<span class="pill good">Heard ${time} ago</span>`;
+  return isSilent(station) ? { tone: "warn", text: `Silent for ${time}` } : { tone: "good", text: `Heard ${time} ago` };
 }
 
-export function stationCard(station: StationStatus, points: readonly Point[], view: View, now: number): Markup {
-  const { name, metric, values, wrongClock } = station;
-  const note = (label: string, quantity: Quantity, value: number | undefined): string =>
-    value === undefined ? "" : `${label} ${measured(quantity, value, view)}`;
-  const direction = values.winddir === undefined ? "" : `from ${compass(values.winddir)}`;
-  const tiles = [
-    [
-      "temperature",
-      metric.temperatureC,
-      [note("feels like", "temperature", metric.feelsLikeC), note("indoors", "temperature", metric.indoorTemperatureC)],
-    ],
-    ["humidity", values.humidity, [note("dew point", "temperature", metric.dewPointC)]],
-    ["pressure", metric.pressureHpa, [note("rain today", "rain", metric.rainTodayMm)]],
-    ["wind", metric.windSpeedMps, [direction, note("gusts", "wind", metric.windGustMps)]],
-  ] as const;
+export function stationCard(station: StationStatus, history: History, axis: Axis): object {
+  const { name, wrongClock, raw = {} } = station;
+  const { view } = axis;
+  const values = sensorValues(station);
+  const spans = [...history.spans(name, axis.from, Number.MAX_SAFE_INTEGER, periods[view.period].tier)];
+  const shown = tiles
+    .map((tile) => ({ ...tile, plot: (tile.title === "rain" ? rainPlot : linePlot)(tile, spans, axis) }))
+    .filter(({ key, plot }) => key in values || plot !== undefined);
+  const inTiles = new Set(shown.flatMap(({ key, notes }) => [key, ...Object.keys(notes)]));
+  const note = ([key, words]: [string, string]): string[] => {
+    const value = values[key];
+    return value === undefined ? [] : [`${words} ${key === "winddir" ? compass(value) : measured(key, value, view)}`];
+  };
+  const others = sensors.filter(({ key }) => key in values && !inTiles.has(key));
 
-  return html`<section class="card station">
-    <header>
-      <h2>${name}</h2>${heard(station)}
-      <span class="aside">${protocols[station.protocol]} protocol · uploads since start: ${count(station.readings)}</span>
-    </header>
-    ${wrongClock && html`<p class="note">The console's clock says ${wrongClock} UTC, so the time of receipt is used.</p>`}
-    <div class="tiles">${tiles.map(
-      ([quantity, value, notes]) => html`<div class="tile ${quantity}">
-        <h3>${quantity}</h3>
-        <p class="value">${measured(quantity, value, view)}</p>
-        <p class="detail">${notes.filter(Boolean).join(" · ")}</p>
-        ${plot(quantity, points, view, now)}
-      </div>`,
-    )}</div>
-    <p class="fields">${Object.entries(values).map(([field, value]) => html`<span>${field}=<b>${value}</b></span> `)}</p>
-  </section>`;
+  return {
+    name,
+    heard: heard(station),
+    protocol: protocols[station.dialect ?? station.protocol],
+    readings: count(station.readings),
+    csv: `history.csv?${new URLSearchParams({ station: name })}`,
+    wrongClock,
+    calibrated: Object.entries(raw)
+      .map(([field, value]) => `${field}=${value}`)
+      .join(", "),
+    tiles: shown.map(({ key, title, notes, plot }) => ({
+      title,
+      value: measured(key, values[key], view),
+      isToday: title === "rain",
+      detail: Object.entries(notes).flatMap(note).join(" · "),
+      plot,
+    })),
+    hasOthers: others.length > 0,
+    others: others.map(({ key, label, kind }) => ({
+      label,
+      value: measured(key, values[key], view),
+      alarming: values[key] === 1 && (kind === kinds.batteryLow || key.startsWith("leak")),
+    })),
+  };
 }
 
-export function stationTable(stations: readonly StationStatus[], view: View): Markup {
-  const rows = stations.slice(0, rowLimit).map(
-    (station) => html`<tr>
-      <th scope="row"><a href="${link({ ...view, station: station.name })}">${station.name}</a></th>
-      <td>${heard(station)}</td>
-      <td class="number">${measured("temperature", station.metric.temperatureC, view)}</td>
-      <td class="number">${measured("humidity", station.values.humidity, view)}</td>
-      <td class="number">${measured("pressure", station.metric.pressureHpa, view)}</td>
-      <td class="number">${measured("wind", station.metric.windSpeedMps, view)}</td>
-    </tr>`,
-  );
-  const more = stations.length - rowLimit;
-  return html`<section class="card">
-    <header><h2>All stations</h2>${more > 0 && html`<span class="aside">${count(more)} more are in status.json</span>`}</header>
-    <div class="scroll"><table>
-      <tr><th>Station<th>Last upload<th class="number">Temperature<th class="number">Humidity<th class="number">Pressure<th class="number">Wind</tr>
-      ${rows}
-    </table></div>
-  </section>`;
+export function stationRow(station: StationStatus, view: View): object {
+  const values = sensorValues(station);
+  return {
+    name: station.name,
+    href: link({ ...view, station: station.name }),
+    heard: heard(station),
+    cells: tiles.slice(0, 4).map(({ key }) => measured(key, values[key], view)),
+  };
 }
