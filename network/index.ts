@@ -22,7 +22,7 @@ export { parseSavedState, type SwitchState } from "./ios/state.ts";
 export { type Drift, type DriftReport, driftOf } from "./plan/drift.ts";
 export { type Plan, planFor } from "./plan/plan.ts";
 export { type ChangeRecord, parseRecord } from "./plan/record.ts";
-export { intentLines } from "./plan/wanted.ts";
+export { intentLines } from "./plan/sources.ts";
 export { CommandRejected, LoginRefused, SessionLost } from "./ssh/errors.ts";
 export { type Session, withSession } from "./ssh/session.ts";
 export type { Check, Status } from "./verify/check.ts";

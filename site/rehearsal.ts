@@ -2,25 +2,48 @@ import { randomBytes } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { planSwitch, readRunningConfig } from "../network/apply/inspect.ts";
+import { planSwitch, readRunningConfig, readSwitchState } from "../network/apply/inspect.ts";
 import { applySwitch, restoreSwitch } from "../network/apply/transaction.ts";
 import { type Emulator, type EmulatorOptions, profiles, startEmulator } from "../network/emulator/index.ts";
-import { type SwitchIntent, ssdpGroup, switchSchema } from "../network/intent/schema.ts";
+import { connectionSchema } from "../network/intent/connection.ts";
+import { type SwitchIntent, ssdpGroup } from "../network/intent/schema.ts";
 import { connectedSubnet } from "../network/intent/subnet.ts";
-import { type Config, globalLines, interfaceIn } from "../network/ios/config.ts";
+import { type Config, globalLines, interfaceIn, nestedLines } from "../network/ios/config.ts";
+import { outlineLines } from "../network/ios/outline.ts";
 import { identifyPlatform } from "../network/ios/platform.ts";
 import type { SwitchState } from "../network/ios/state.ts";
-import { foreignDifferences, listed } from "../network/plan/drift.ts";
+import { configuredVlans } from "../network/ios/vlans.ts";
+import { listed } from "../network/plan/change.ts";
+import { planFor } from "../network/plan/plan.ts";
+import { beginsWith, secretValue } from "../network/plan/wanted.ts";
 import { withSession } from "../network/ssh/session.ts";
+import { Reader } from "../network/tree/reader.ts";
+import { stanzaTitle } from "../network/tree/references.ts";
+import { differences } from "../network/tree/tree.ts";
 import { flowLabel } from "../network/verify/check.ts";
 import { verifySwitch } from "../network/verify/live.ts";
-import { secretFreeConfig } from "./snapshot.ts";
 
 export interface Rehearsal {
   readonly commands: string[];
   /** How many announcements and searches got through. */
   readonly flows: number;
   readonly failures: string[];
+}
+
+/** Takes the place of a secret that is not at hand, in the intent and in the saved configuration alike. */
+const standIn = (name: string): string => `rehearsal-${name}`;
+
+/** The saved lines, with those that this model and VTP keep out of sight and the emulator's model may need. */
+function twinConfig(state: SwitchState): string {
+  const { running, vlans = new Map() } = state;
+  const routes = identifyPlatform(state).routesByDefault && !running.stanzas.has("no ip routing");
+  const unlisted = [...(configuredVlans(running) ? [] : vlans)].filter(([id]) => id > 1 && (id < 1002 || id > 1005));
+  const lines = [
+    ...outlineLines(nestedLines(running)),
+    ...(routes && !running.stanzas.has("ip routing") ? ["ip routing"] : []),
+    ...unlisted.flatMap(([id, name]) => [`vlan ${id}`, ...(name ? [` name ${name}`] : [])]),
+  ];
+  return `${lines.join("\n").replace(/(?<!\$)\$\{([\w-]+)\}/g, (_, name) => standIn(name))}\nend\n`;
 }
 
 /** The emulator that is most like the switch that a saved configuration came from. */
@@ -31,7 +54,7 @@ function twinOptions(state: SwitchState): Pick<EmulatorOptions, "profile" | "lic
   return {
     profile,
     licence: profiles[profile].licences.find((one) => one === licence),
-    config: secretFreeConfig(state),
+    config: twinConfig(state),
   };
 }
 
@@ -50,16 +73,21 @@ function populate(emulator: Emulator, { upnp }: SwitchIntent, running: Config): 
 }
 
 async function run(emulator: Emulator, intent: SwitchIntent, backupDir: string): Promise<Rehearsal> {
-  const before = await readRunningConfig(intent);
+  const before = await readSwitchState(intent);
   const { commands, record } = await applySwitch(intent, { backupDir });
   const again = await planSwitch(intent, record);
   populate(emulator, intent, await readRunningConfig(intent));
   const checks = await withSession(intent, (session) => verifySwitch(session, intent));
   await restoreSwitch(intent, record, { backupDir });
-  const left = foreignDifferences(before, await readRunningConfig(intent), []);
+  const after = await readSwitchState(intent);
+  const reader = new Reader(identifyPlatform(before));
+  const changes = differences(reader.tree(before.running, before.vlans), reader.tree(after.running, after.vlans));
+  // No rollback undoes an unchecked line, and the plan says so.
+  const left = [...new Set(changes.filter(({ line }) => !beginsWith(line, intent.unchecked)).map(stanzaTitle))];
   return {
     commands,
-    flows: checks.filter(({ status }) => status === "pass").length,
+    flows: checks.filter(({ check, status }) => status === "pass" && (check === "announce" || check === "search"))
+      .length,
     failures: [
       ...again.commands.map((command) => `A second apply would send "${command.trim()}" again.`),
       ...checks
@@ -74,16 +102,25 @@ async function run(emulator: Emulator, intent: SwitchIntent, backupDir: string):
  * Applies an intent to an emulated copy of its switch, sends SSDP both ways, and undoes it. None of the intent's
  * connection keys is used, so the real switch cannot be reached. Nor is `expect`, which is about real senders.
  */
-export async function rehearse(
-  { upnp, vlans, save }: SwitchIntent,
-  saved: SwitchState | undefined,
-): Promise<Rehearsal> {
+export async function rehearse(intent: SwitchIntent, saved: SwitchState | undefined): Promise<Rehearsal> {
+  // What the real switch's plan would refuse, such as the loss of the address in "host", the twin's may not.
+  if (saved !== undefined) planFor(intent, saved);
+  const { vlans, ports, upnp, config, configFile, own, unchecked, revertMinutes, save } = intent;
+  // A configuration that "croft init" saved has names where the secrets were.
+  const named = saved !== undefined && outlineLines(nestedLines(saved.running)).some((line) => line.includes("${"));
+  const secrets = Object.fromEntries(
+    Object.entries(intent.secrets ?? {}).map(([name, secret]) => [
+      name,
+      (!named && secretValue(secret)) || standIn(name),
+    ]),
+  );
+  const lines = { vlans, ports, upnp, config, configFile, secrets, own, unchecked, revertMinutes, save, expect: [] };
   const login = { username: "rehearsal", password: randomBytes(12).toString("hex") };
   const emulator = await startEmulator({ ...login, ...(saved === undefined ? {} : twinOptions(saved)) });
   const backups = mkdtempSync(join(tmpdir(), "croft-rehearsal-"));
   try {
     const connection = { ...login, host: "127.0.0.1", port: emulator.port, hostKey: emulator.fingerprint };
-    return await run(emulator, { ...switchSchema.parse(connection), upnp, vlans, save }, backups);
+    return await run(emulator, { ...connectionSchema.parse(connection), ...lines }, backups);
   } finally {
     rmSync(backups, { recursive: true, force: true });
     await emulator.stop();

@@ -1,15 +1,14 @@
 import type { Connection } from "../intent/connection.ts";
 import type { SwitchIntent } from "../intent/schema.ts";
 import type { Config } from "../ios/config.ts";
+import type { SwitchState } from "../ios/state.ts";
 import { parseVersion, type Version } from "../ios/version.ts";
 import { type DriftReport, driftOf } from "../plan/drift.ts";
-import { type Plan, planFor } from "../plan/plan.ts";
+import type { Plan } from "../plan/plan.ts";
 import type { ChangeRecord } from "../plan/record.ts";
 import { withSession } from "../ssh/session.ts";
-import { requireVlans } from "./push.ts";
-import { needsSaving, objectionToSaving } from "./save.ts";
+import { prepare } from "./prepare.ts";
 import { hasArchive, survey } from "./survey.ts";
-import { noTimer } from "./transaction.ts";
 
 export interface LivePlan extends Plan {
   /** An apply would run `write memory`, which it may have to even with no commands. */
@@ -19,30 +18,29 @@ export interface LivePlan extends Plan {
 /** What `applySwitch` would do. Like everything in this file, it only reads. */
 export function planSwitch(intent: SwitchIntent, record?: ChangeRecord): Promise<LivePlan> {
   return withSession(intent, async (shell) => {
-    const state = await survey(shell, { version: true, startup: intent.save !== "never", vlans: true });
-    const plan = planFor(intent, state, record);
-    requireVlans(plan.changes, state);
-    const changes = plan.commands.length > 0;
-    const due = intent.save !== "never" && (changes || needsSaving(state, plan.managed));
-    const objection = due ? objectionToSaving(intent, state, plan.managed) : undefined;
-    const warnings = [
-      ...plan.warnings,
-      ...(changes && !(await hasArchive(shell)) ? [noTimer] : []),
-      ...(objection === undefined ? [] : [`croft will not save, because ${objection}`]),
-    ];
-    return { ...plan, warnings, saves: due && objection === undefined };
+    const { plan, warnings, saving } = await prepare(shell, intent, record);
+    return { ...plan, warnings, saves: saving === "due" };
   });
 }
 
-export function driftSwitch(intent: SwitchIntent): Promise<DriftReport> {
+export function driftSwitch(intent: SwitchIntent, record?: ChangeRecord): Promise<DriftReport> {
   return withSession(intent, async (shell) => {
+    const { vlans, ports, config, configFile, own } = intent;
     const startup = intent.save !== "never";
-    const state = await survey(shell, { startup, vlans: intent.vlans.length > 0 });
-    const report = driftOf(intent, state);
+    // What is hidden at its default differs by platform, and any of these keys may name a VLAN.
+    const anyLine = [ports, config, configFile, own].some((key) => key !== undefined);
+    const hasVlans = vlans.length > 0 || anyLine || record?.changes.some(({ kind }) => kind.startsWith("vlan"));
+    const state = await survey(shell, { startup, vlans: hasVlans, version: anyLine });
+    const report = driftOf(intent, state, record);
     if (!startup || state.startup !== undefined) return report;
     const unread = 'The switch refused "show startup-config", so unsaved changes were not looked for.';
     return { ...report, warnings: [...report.warnings, unread] };
   });
+}
+
+/** All that a plan is made from, except the startup configuration. */
+export function readSwitchState(connection: Connection): Promise<SwitchState> {
+  return withSession(connection, (shell) => survey(shell, { version: true, vlans: true }));
 }
 
 export function readRunningConfig(connection: Connection): Promise<Config> {

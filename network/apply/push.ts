@@ -1,21 +1,38 @@
 import { parseError } from "../ios/dialect.ts";
 import { multicastRoutingForms } from "../ios/platform.ts";
-import type { SwitchState } from "../ios/state.ts";
-import { type Change, lineIn, sameLine } from "../plan/settings.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import type { Shell } from "../ssh/shell.ts";
+import type { Mask } from "../tree/secrets.ts";
+
+/** More than any stanza is deep. */
+const mostExits = 6;
 
 /** Types one stanza in configuration mode, and stops at the first line that is rejected. */
-export async function pushStanza(shell: Shell, stanza: readonly string[], signal?: AbortSignal): Promise<void> {
+export async function pushStanza(
+  shell: Shell,
+  stanza: readonly string[],
+  mask: Mask,
+  signal?: AbortSignal,
+): Promise<void> {
+  // The mode that the lines of each depth belong to, as the prompt showed it after their heading.
+  const modes = ["config"];
   for (const command of stanza) {
     signal?.throwIfAborted();
-    const nested = command.startsWith(" ");
+    const depth = command.search(/\S/);
+    const shown = mask(command);
+    const isOutside = (): boolean => shell.mode === "config" || shell.mode === "exec";
+    for (let exits = 0; shell.mode !== modes[depth] && !isOutside() && exits < mostExits; exits++)
+      await shell.run("exit");
     // IOS would take a line in the wrong mode if it could, and it might mean something else there.
-    if (!nested && shell.mode.startsWith("config-")) await shell.run("exit");
-    if (nested ? !shell.mode.startsWith("config-") : shell.mode !== "config") {
-      throw new Error(`The switch is not in the mode that "${command.trim()}" belongs to, so it was not sent.`);
+    if (shell.mode !== modes[depth] || (depth > 0 && isOutside())) {
+      throw new Error(`The switch is not in the mode that "${shown.trim()}" belongs to, so it was not sent.`);
     }
-    await shell.run(command).catch((error) => tryOtherForm(shell, command, error));
+    await shell.enter(command, { shown }).catch((error) => tryOtherForm(shell, command, error));
+    if (depth > 0 && isOutside())
+      throw new Error(
+        `The switch took "${shown.trim()}" as a global line, not as one under "${mask(stanza[0] ?? "")}".`,
+      );
+    modes[depth + 1] = shell.mode;
   }
 }
 
@@ -29,23 +46,4 @@ async function tryOtherForm(shell: Shell, command: string, error: unknown): Prom
 
 export async function leaveConfiguration(shell: Shell): Promise<void> {
   if (shell.mode !== "exec") await shell.run("end");
-}
-
-/** What is left to do of these changes, given what the switch holds now. */
-export function outstanding(changes: readonly Change[], state: SwitchState): Change[] {
-  requireVlans(changes, state);
-  return changes
-    .map((change) => ({ ...change, before: lineIn(state, change) }))
-    .filter((change) => !sameLine(change, change.before, change.after));
-}
-
-export const touchesVlans = (changes: readonly Change[]): boolean =>
-  changes.some(({ where }) => where.startsWith("vlan "));
-
-/** A VLAN that is wrongly taken to be new would be deleted by a rollback, and its ports would go down. */
-export function requireVlans(changes: readonly Change[], { vlans }: SwitchState): void {
-  if (vlans !== undefined || !touchesVlans(changes)) return;
-  throw new Error(
-    'The switch refused "show vlan brief", so croft cannot tell which VLANs exist. Allow the user that command, or leave "vlans" out.',
-  );
 }

@@ -1,11 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Connection } from "../intent/connection.ts";
-import { commandsFor, inverseOf, stanzasFor } from "../plan/commands.ts";
-import type { Change } from "../plan/settings.ts";
+import { quoted } from "../plan/change.ts";
+import { script } from "../plan/commands.ts";
+import type { Comparison } from "../plan/comparison.ts";
+import { shownCommands } from "../plan/plan.ts";
 import { SessionLost, UnknownQuestion } from "../ssh/errors.ts";
 import { Shell } from "../ssh/shell.ts";
-import { leaveConfiguration, outstanding, pushStanza, touchesVlans } from "./push.ts";
-import { survey } from "./survey.ts";
+import { differences, slotId, type Tree } from "../tree/tree.ts";
+import { leaveConfiguration, pushStanza } from "./push.ts";
+import { readBack } from "./survey.ts";
+import { stopTimer } from "./timer.ts";
 
 const attempts = 3;
 
@@ -30,46 +34,60 @@ export async function persistently<Result>(
 }
 
 export interface Recovery {
-  /** The commands that would still have to be typed. None if the earlier state was read back. */
+  /** The commands that would still have to be typed. None if the whole configuration was read back as it was. */
   readonly remaining: string[];
-  /** The whole configuration was put back, along with anything that others changed meanwhile. */
+  /** Lines outside the plan that had changed, by its side effects or by someone else's hand. */
+  readonly unplanned: string[];
+  /** It took `configure revert now`. */
   readonly reverted: boolean;
   /** croft's timer could not be stopped. */
   readonly timerRuns: boolean;
 }
 
 /**
- * Undoes whatever part of the changes the switch holds. Inverse commands come first even with a timer, because a
- * revert also undoes other people's changes, and leaves VLANs behind.
+ * Takes the whole configuration back to the one before. Commands come first even with a timer, because a revert leaves
+ * VLANs behind, and would undo what others changed without anyone seeing what that was.
  */
-export async function rollBack(shell: Shell, changes: readonly Change[], timer: boolean): Promise<Recovery> {
-  const inverse = inverseOf(changes);
-  const check = async (): Promise<Change[]> =>
-    outstanding(inverse, await survey(shell, { vlans: touchesVlans(changes) }));
-  const undo = async (left: Change[]): Promise<Change[]> => {
-    if (left.length === 0) return left;
+export async function rollBack(
+  shell: Shell,
+  comparison: Comparison,
+  vlanTable: boolean,
+  timer: boolean,
+): Promise<Recovery> {
+  const { running, target, changes, wanted } = comparison;
+  const planned = new Set(changes.map(slotId));
+  const unplanned = new Set<string>();
+  const read = async (guess: Tree): Promise<Tree> => {
+    const { tree } = await readBack(shell, comparison, vlanTable).catch(unlessLost({ tree: guess }));
+    for (const change of differences(running, tree)) {
+      if (!planned.has(slotId(change))) unplanned.add(quoted(change.line, change.parents, wanted.mask));
+    }
+    return tree;
+  };
+  const isRestored = (tree: Tree): boolean => differences(tree, running).length === 0;
+  const undo = async (tree: Tree): Promise<Tree> => {
+    if (isRestored(tree)) return tree;
     await shell.attempt("configure terminal");
     // One stanza that fails is no reason to leave the others in place.
-    for (const stanza of stanzasFor(left)) await pushStanza(shell, stanza).catch(unlessLost(undefined));
+    for (const stanza of script(tree, running).stanzas)
+      await pushStanza(shell, stanza, wanted.mask).catch(unlessLost(undefined));
     await leaveConfiguration(shell);
-    return check().catch(unlessLost(left));
+    return read(tree);
   };
 
   await leaveConfiguration(shell);
-  const left = await undo(await check().catch(unlessLost(inverse)));
-  if (!timer) return { remaining: commandsFor(left), reverted: false, timerRuns: false };
-  if (left.length === 0) return { remaining: [], reverted: false, timerRuns: !(await stopTimer(shell)) };
-  const reverted = (await shell.attempt("configure revert now")) !== undefined;
-  const last = await undo(await check().catch(unlessLost(left)));
-  return { remaining: commandsFor(last), reverted, timerRuns: !reverted };
-}
-
-/** Left running, the timer would later undo what others have done meanwhile. One that has already ended is fine. */
-function stopTimer(shell: Shell): Promise<boolean> {
-  return shell.run("configure confirm").then(
-    () => true,
-    (error) => /No Rollback Confirmed/i.test(error.message) || unlessLost(false)(error),
-  );
+  // Undoing has side effects too, which a second round mends.
+  let now = await undo(await undo(await read(target)));
+  let [reverted, timerRuns] = [false, false];
+  if (timer && isRestored(now)) timerRuns = !(await stopTimer(shell));
+  else if (timer) {
+    reverted = (await shell.attempt("configure revert now")) !== undefined;
+    timerRuns = !reverted;
+    now = await undo(await read(now));
+  }
+  const left = isRestored(now) ? [] : shownCommands(script(now, running).stanzas, wanted.mask);
+  const remaining = left.length > 0 || isRestored(now) ? left : ["! Compare the switch with the backup."];
+  return { remaining, unplanned: [...unplanned], reverted, timerRuns };
 }
 
 function unlessLost<Fallback>(fallback: Fallback): (error: unknown) => Fallback {

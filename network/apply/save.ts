@@ -1,7 +1,8 @@
-import type { SwitchIntent } from "../intent/schema.ts";
-import type { SwitchState } from "../ios/state.ts";
-import { foreignDifferences, listed, unsavedSettings } from "../plan/drift.ts";
-import type { Setting } from "../plan/settings.ts";
+import type { Config } from "../ios/config.ts";
+import { parseStartup } from "../ios/state.ts";
+import { quoted } from "../plan/change.ts";
+import type { Comparison } from "../plan/comparison.ts";
+import { unsavedChanges } from "../plan/unsaved.ts";
 import type { Shell } from "../ssh/shell.ts";
 import { persistently } from "./recover.ts";
 
@@ -13,45 +14,25 @@ export interface Saving {
   readonly warnings: string[];
 }
 
-/** Whether croft's own lines differ between the running and the startup configuration. */
-export function needsSaving({ running, startup }: SwitchState, managed: readonly Setting[]): boolean {
-  if (startup === undefined) return false;
-  return unsavedSettings(running, startup ?? { stanzas: new Map() }, managed).length > 0;
-}
-
-/** `write memory` saves everything. Someone's half-finished work, which a reload was meant to undo, must not go along. */
-export function objectionToSaving(
-  intent: SwitchIntent,
-  state: SwitchState,
-  managed: readonly Setting[],
-): string | undefined {
-  if (intent.save !== "auto") return undefined;
-  const { running, startup } = state;
-  const advice = 'Review them and run "write memory", or set "save: always".';
-  if (startup === undefined)
-    return `the startup configuration cannot be read, so it may also save others' changes. ${advice}`;
-  if (startup === null) return `the switch has never been saved, so it would also save all its other lines. ${advice}`;
-  const others = foreignDifferences(running, startup, managed);
-  return others.length === 0
-    ? undefined
-    : `it would also save changes that are not croft's, at ${listed(others)}. ${advice}`;
-}
-
-export async function save(
-  shell: Shell,
-  intent: SwitchIntent,
-  state: SwitchState,
-  managed: readonly Setting[],
-): Promise<Saving> {
-  if (intent.save === "never") return { save: "withheld", warnings: [] };
-  const objection = objectionToSaving(intent, state, managed);
-  if (objection !== undefined) {
-    return { save: "withheld", warnings: [`A reload would lose croft's lines. Saving was held back: ${objection}`] };
-  }
+export async function save(shell: Shell, comparison: Comparison, running: Config): Promise<Saving> {
+  const run = (command: string): Promise<string> =>
+    persistently(shell, comparison.intent, (current) => current.run(command));
   try {
-    const output = await persistently(shell, intent, (current) => current.run("write memory"));
-    if (output.includes("[OK]")) return { save: "saved", warnings: [] };
-    throw new Error('The switch did not answer "write memory" with [OK].');
+    if (!(await run("write memory")).includes("[OK]"))
+      throw new Error('The switch did not answer "write memory" with [OK].');
+    const startup = await run("show startup-config")
+      .then(parseStartup)
+      .catch(() => undefined);
+    if (startup === undefined)
+      return {
+        save: "saved",
+        warnings: ["The switch says that it has saved, but its startup configuration could not be read back."],
+      };
+    const [lost] = unsavedChanges(comparison, running, startup).ours;
+    if (lost === undefined) return { save: "saved", warnings: [] };
+    throw new Error(
+      `After "write memory", the startup configuration still differs at ${quoted(lost.line, lost.parents, comparison.wanted.mask)}.`,
+    );
   } catch (error) {
     const state = "The change is running and confirmed, but a reload may lose it. Apply again to save it.";
     return { save: "failed", warnings: [`${(error as Error).message} ${state}`] };

@@ -4,12 +4,16 @@ import { parseConfig } from "../ios/config.ts";
 import { parseStartup, type SwitchState } from "../ios/state.ts";
 import { parseVersion } from "../ios/version.ts";
 import { configuredVlans, parseVlans } from "../ios/vlans.ts";
+import type { Comparison } from "../plan/comparison.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import type { Shell } from "../ssh/shell.ts";
+import type { Tree } from "../tree/tree.ts";
 
 export interface Survey extends SwitchState {
   /** The running configuration as the switch printed it. */
   readonly text: string;
+  /** The VLANs are those of `show vlan brief`, not those of the configuration alone. */
+  readonly vlanTable: boolean;
 }
 
 /** Each costs a command, so a caller asks only for what it needs. */
@@ -27,6 +31,7 @@ export async function survey(shell: Shell, extras: Extras): Promise<Survey> {
   const vlans = extras.vlans ? await shell.attempt("show vlan brief") : undefined;
   return {
     text,
+    vlanTable: vlans !== undefined,
     running,
     version: version === undefined ? undefined : parseVersion(version),
     startup: startup === undefined ? undefined : parseStartup(startup),
@@ -50,13 +55,23 @@ export async function hasArchive(shell: Shell): Promise<boolean> {
   return output !== undefined && parseArchive(output).enabled;
 }
 
-/** Whether a revert timer is running; undefined if the switch will not say. */
-export async function timerPending(shell: Shell): Promise<boolean | undefined> {
-  try {
-    const output = await shell.run("show archive config rollback timer");
-    return /No Rollback Confirmed/i.test(output) ? false : /Timer (?:type|value)/i.test(output) || undefined;
-  } catch (error) {
-    if (!(error instanceof CommandRejected)) throw error;
-    return /No Rollback Confirmed/i.test(error.reason) ? false : undefined;
+/** The whole configuration again, to be held against what `comparison` was made from. */
+export async function readBack(
+  shell: Shell,
+  { reader, running, changes }: Comparison,
+  vlanTable: boolean,
+): Promise<Survey & { tree: Tree }> {
+  const found = await survey(shell, { vlans: vlanTable });
+  if (found.vlanTable !== vlanTable)
+    throw new Error('The switch refused "show vlan brief", so its VLANs cannot be read back.');
+  const tree = reader.tree(found.running, found.vlans);
+  // VTP brings in the changes of other switches at any time. Undoing one here would undo it in the whole domain.
+  const planned = new Set(changes.map(({ parents, key }) => parents[0]?.key ?? key));
+  for (const [key, { rule }] of configuredVlans(found.running) === undefined ? [...tree, ...running] : []) {
+    if (rule.kind !== "vlan" || planned.has(key)) continue;
+    const earlier = running.get(key);
+    if (earlier === undefined) tree.delete(key);
+    else tree.set(key, earlier);
   }
+  return { ...found, tree };
 }

@@ -1,16 +1,24 @@
+import { connectionSchema } from "../intent/connection.ts";
+import { IntentError } from "../intent/error.ts";
 import type { SwitchIntent } from "../intent/schema.ts";
-import { commandsFor, inverseOf, stanzasFor } from "../plan/commands.ts";
-import { type Plan, planFor } from "../plan/plan.ts";
-import type { ChangeRecord } from "../plan/record.ts";
+import type { Config } from "../ios/config.ts";
+import { script } from "../plan/commands.ts";
+import { lockOutProblem } from "../plan/lock-out.ts";
+import { shownCommands } from "../plan/plan.ts";
+import { describeSurprises, surprises } from "../plan/read-back.ts";
+import { type ChangeRecord, eitherRecord } from "../plan/record.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import { withSession } from "../ssh/session.ts";
 import type { Shell } from "../ssh/shell.ts";
+import { type Difference, slotId } from "../tree/tree.ts";
 import { defaultBackupDir, keepBackup } from "./backup.ts";
 import { ApplyError, type Progress } from "./failure.ts";
-import { leaveConfiguration, outstanding, pushStanza, requireVlans, touchesVlans } from "./push.ts";
-import { persistently, rollBack } from "./recover.ts";
-import { needsSaving, type SaveOutcome, save } from "./save.ts";
-import { hasArchive, type Survey, survey, timerPending } from "./survey.ts";
+import { noTimer, type Prepared, prepare, timerRunning, timerUnknown } from "./prepare.ts";
+import { leaveConfiguration, pushStanza } from "./push.ts";
+import { persistently, type Recovery, rollBack } from "./recover.ts";
+import { type SaveOutcome, save } from "./save.ts";
+import { readBack } from "./survey.ts";
+import { arm, confirm, stopTimer } from "./timer.ts";
 
 export interface ApplyOptions {
   /** What an earlier apply returned. With it, whatever the intent no longer asks for is undone. */
@@ -36,11 +44,8 @@ export interface Applied {
   readonly backup: string | null;
 }
 
-export const noTimer =
-  'The revert timer is not available, because archive is off. croft rolls back by inverse commands, which takes a connection. To have the timer, configure "archive" with "path flash:archive".';
-
 /**
- * Backs up, arms the revert timer, pushes, reads back, proves a new login, confirms and saves.
+ * Backs up, arms the revert timer, pushes, reads the whole configuration back, proves a new login, confirms and saves.
  * Throws an `IntentError` before any change, or an `ApplyError` that says what state the switch is in.
  */
 export async function applySwitch(intent: SwitchIntent, options: ApplyOptions = {}): Promise<Applied> {
@@ -51,33 +56,25 @@ export async function applySwitch(intent: SwitchIntent, options: ApplyOptions = 
   stopIfAsked();
   return withSession(intent, async (shell) => {
     onStep?.("reading the configuration");
-    const before = await survey(shell, { version: true, startup: intent.save !== "never", vlans: true });
-    const plan = planFor(intent, before, options.record);
-    requireVlans(plan.changes, before);
-    const { commands, rollback, record, managed } = plan;
-    if (options.approved !== undefined && options.approved.join("\n") !== commands.join("\n")) {
-      throw new Error("The switch has changed since the plan was shown. Nothing was changed. Run the command again.");
-    }
-    const result = { commands, rollback, record, warnings: plan.warnings, timer: false, backup: null };
-    if (commands.length === 0 && !needsSaving(before, managed)) return { ...result, save: "not-needed" };
-
-    const archive = await hasArchive(shell);
-    const pending = archive ? await timerPending(shell) : false;
-    if (pending) {
-      throw new Error(
-        'A revert timer is running on the switch, so someone\'s change is under way. Nothing was changed. Wait for it, or end it with "configure confirm" or "configure revert now".',
-      );
-    }
+    const prepared = await prepare(shell, intent, options.record);
+    refuseToStart(prepared, options);
     stopIfAsked();
-    const done =
-      commands.length === 0 ? undefined : await transact(shell, intent, before, plan, { archive, pending }, options);
-    onStep?.("saving");
-    const saving = await save(shell, intent, { ...before, running: (done?.after ?? before).running }, managed);
-    const warnings = [...plan.warnings, ...(done?.timer === false ? [noTimer] : []), ...saving.warnings];
-    if (done === undefined) return { ...result, warnings, save: saving.save };
-    // The switch may have taken another form of a line than the plan's, and the rollback must name that one.
-    const undo = commandsFor(outstanding(inverseOf(plan.changes), done.after));
-    return { ...result, rollback: undo, warnings, save: saving.save, timer: done.timer, backup: done.backup };
+    const { commands, rollback, record } = prepared.plan;
+    const done = commands.length === 0 ? undefined : await transact(shell, prepared, options);
+    if (prepared.saving === "due") onStep?.("saving");
+    const saving =
+      prepared.saving === "due"
+        ? await save(shell, prepared.comparison, done?.running ?? prepared.before.running)
+        : { save: prepared.saving, warnings: [] };
+    return {
+      commands,
+      rollback: done?.rollback ?? rollback,
+      warnings: [...new Set([...prepared.warnings, ...(done?.warnings ?? []), ...saving.warnings])],
+      record,
+      save: saving.save,
+      timer: done?.timer ?? false,
+      backup: done?.backup ?? null,
+    };
   });
 }
 
@@ -87,86 +84,127 @@ export function restoreSwitch(
   record: ChangeRecord,
   options: Omit<ApplyOptions, "record"> = {},
 ): Promise<Applied> {
-  return applySwitch({ ...intent, upnp: undefined, vlans: [], expect: [] }, { ...options, record });
+  const { revertMinutes, save } = intent;
+  const nothing = { ...connectionSchema.parse(intent), vlans: [], expect: [], revertMinutes, save };
+  return applySwitch(nothing, { ...options, record });
 }
 
-async function transact(
-  shell: Shell,
-  intent: SwitchIntent,
-  before: Survey,
-  { changes, rollback }: Plan,
-  { archive, pending }: { archive: boolean; pending: boolean | undefined },
-  { signal, onStep, backupDir = defaultBackupDir() }: ApplyOptions,
-): Promise<{ after: Survey; timer: boolean; backup: string }> {
+function refuseToStart({ plan, comparison, archive, pending, saving }: Prepared, { approved }: ApplyOptions): void {
+  const missing = comparison.wanted.unknown.map((name) => ({
+    path: ["secrets", name],
+    what: `The secret ${name} has no value`,
+    fix: "Set the environment variable that it names.",
+  }));
+  if (missing.length > 0) throw new IntentError(missing);
+  if (approved !== undefined && approved.join("\n") !== plan.commands.join("\n")) {
+    throw new Error("The switch has changed since the plan was shown. Nothing was changed. Run the command again.");
+  }
+  if (pending) {
+    throw new Error(
+      `${timerRunning} Nothing was changed. Wait for it, or end it with "configure confirm" or "configure revert now".`,
+    );
+  }
+  // With commands to send, arming shows whether another timer runs, since a switch keeps only one.
+  if (pending === undefined && saving === "due" && (plan.commands.length === 0 || !archive)) {
+    throw new Error(
+      `${timerUnknown} Nothing was changed or saved, as a revert would not undo the saving. Allow the user that command.`,
+    );
+  }
+}
+
+interface Done {
+  readonly running: Config;
+  /** By what the switch shows, since it may have taken another form of a line than the plan's. */
+  readonly rollback: string[];
+  readonly timer: boolean;
+  readonly backup: string;
+  readonly warnings: string[];
+}
+
+async function transact(shell: Shell, prepared: Prepared, options: ApplyOptions): Promise<Done> {
+  const { comparison, before, plan, risks, pending } = prepared;
+  const { intent, wanted, changes } = comparison;
+  const { signal, onStep, backupDir = defaultBackupDir() } = options;
   const backup = await keepBackup(backupDir, intent, before.text);
-  const progress: Progress = { timer: "none", pushed: false, minutes: intent.revertMinutes, backup };
+  const progress: Progress = { timer: "none", pushed: false, unchecked: false, minutes: intent.revertMinutes, backup };
   const begin = (step: string): void => {
     onStep?.(step);
     signal?.throwIfAborted();
   };
-  try {
-    if (archive) {
-      begin("arming the revert timer");
-      await arm(shell, progress);
-    }
-    begin("configuring");
-    if (shell.mode === "exec") await shell.run("configure terminal");
-    progress.pushed = true;
-    for (const stanza of stanzasFor(changes)) await pushStanza(shell, stanza, signal);
+  const check = async (counts: (found: Difference) => boolean): ReturnType<typeof readBack> => {
     await leaveConfiguration(shell);
-
     begin("reading back");
-    const after = await survey(shell, { vlans: touchesVlans(changes) });
-    const [missed] = outstanding(changes, after);
-    if (missed !== undefined) {
-      const fault = missed.after === null ? `still has "${missed.before}"` : `lacks "${missed.after}"`;
-      throw new Error(`The switch took every line, but on reading back it ${fault} (${missed.where}).`);
+    const after = await readBack(shell, comparison, before.vlanTable);
+    const found = surprises(comparison, after.tree).filter(counts);
+    if (found.length === 0) return after;
+    throw new Error(`The switch took every line, but on reading back it ${describeSurprises(found, wanted.mask)}.`);
+  };
+  try {
+    if (prepared.archive) {
+      begin("arming the revert timer");
+      await arm(shell, progress, pending === false);
+    }
+    const timer = progress.timer === "armed";
+    if (!timer && risks.length > 0) throw new IntentError([lockOutProblem(risks)]);
+    const warnings = progress.timer === "none" ? [noTimer] : timer ? [] : [timerUnknown];
+
+    begin("configuring");
+    await shell.run("configure terminal");
+    progress.pushed = true;
+    for (const stanza of prepared.stanzas) await pushStanza(shell, stanza, wanted.mask, signal);
+    let after = await check(() => true);
+    const rollback = shownCommands(script(after.tree, comparison.running).stanzas, wanted.mask);
+    if (prepared.uncheckedStanzas.length > 0) {
+      await pushUnchecked(shell, prepared, progress, signal);
+      const planned = new Set(changes.map(slotId));
+      after = await check((found) => planned.has(slotId(found)));
     }
 
     begin("proving a new login");
-    await withSession(intent, (second) => second.privilege()).catch((error: Error) => {
+    const level = risks.length > 0 ? await shell.privilege() : undefined;
+    await withSession(intent, (second) => proveAccess(second, level)).catch((error: Error) => {
       throw new Error(`A new login failed after the change: ${error.message}`, { cause: error });
     });
-
     begin("confirming");
-    const timer = progress.timer === "armed";
-    if (timer) await confirm(shell, progress);
-    return { after, timer, backup };
+    if (progress.timer !== "none") await confirm(shell, progress);
+    return { running: after.running, rollback, timer, backup, warnings };
   } catch (error) {
     onStep?.("rolling back");
     const cause = signal?.aborted && error === signal.reason ? new Error("Interrupted.") : (error as Error);
-    // If arming got no answer, a timer that is running is croft's only if none was before.
-    const ours = progress.timer !== "none" && (progress.pushed || progress.timer === "armed" || pending === false);
-    const recovery = await persistently(shell, intent, (current) =>
-      rollBack(current, progress.pushed ? changes : [], ours),
-    ).catch((failure: Error) => failure);
-    const unstopped = progress.timer !== "none" && !ours && !(recovery instanceof Error);
-    throw new ApplyError(cause, progress, unstopped ? { ...recovery, timerRuns: true } : recovery, rollback);
+    const recovery = await persistently(shell, intent, (current) => recover(current, prepared, progress)).catch(
+      (failure: Error) => failure,
+    );
+    throw new ApplyError(cause, progress, recovery, plan.rollback, eitherRecord(options.record, plan.record));
   }
 }
 
-async function arm(shell: Shell, progress: Progress): Promise<void> {
-  progress.timer = "unsure";
-  try {
-    await shell.run(`configure terminal revert timer ${progress.minutes}`);
-    progress.timer = "armed";
-  } catch (error) {
-    if (!(error instanceof CommandRejected)) throw error;
-    progress.timer = "none";
-    if (!/Turn config archive on/.test(error.reason)) throw error;
+async function pushUnchecked(
+  shell: Shell,
+  prepared: Prepared,
+  progress: Progress,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  await shell.run("configure terminal");
+  for (const [at, stanza] of prepared.uncheckedStanzas.entries()) {
+    progress.unchecked = true;
+    await pushStanza(shell, stanza, prepared.comparison.wanted.mask, signal).catch((error) => {
+      if (error instanceof CommandRejected && at === 0 && stanza.length === 1) progress.unchecked = false;
+      throw error;
+    });
   }
 }
 
-async function confirm(shell: Shell, progress: Progress): Promise<void> {
-  progress.timer = "unsure";
-  await shell.run("configure confirm").catch((error: Error) => {
-    if (!(error instanceof CommandRejected)) throw error;
-    const expired = /No Rollback Confirmed/i.test(error.reason);
-    progress.timer = expired ? "none" : "armed";
-    throw expired ? new Error('The revert timer ended before croft could confirm. Raise "revertMinutes".') : error;
-  });
-  // "configure confirm" prints nothing. Saving under a timer that still runs would leave startup new and running old.
-  if (!(await timerPending(shell))) return;
-  progress.timer = "armed";
-  throw new Error('The revert timer is still running after "configure confirm".');
+/** A login that works but may no longer configure is a lock-out too. */
+async function proveAccess(shell: Shell, earlier: number | undefined): Promise<void> {
+  const level = await shell.privilege();
+  if (level !== undefined && level < (earlier ?? 0)) throw new Error(`The user is now at privilege level ${level}.`);
+}
+
+async function recover(shell: Shell, { comparison, before, pending }: Prepared, progress: Progress): Promise<Recovery> {
+  // If arming got no answer, a timer that is running is croft's only if none was before.
+  const ours = progress.timer !== "none" && (progress.timer !== "asked" || pending === false);
+  if (progress.pushed) return rollBack(shell, comparison, before.vlanTable, ours);
+  await leaveConfiguration(shell);
+  const timerRuns = progress.timer !== "none" && !(ours && (await stopTimer(shell)));
+  return { remaining: [], unplanned: [], reverted: false, timerRuns };
 }

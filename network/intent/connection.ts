@@ -1,11 +1,13 @@
 import { z } from "zod";
 
+const variable = z.strictObject({ env: z.string().min(1).describe("The environment variable that holds it") });
+
+export const secretText = z.union([z.string().min(1), variable], {
+  error: "give it as text in quotes, or as { env: NAME }",
+});
+
 function secret(description: string): z.ZodOptional<z.ZodType<Secret, Secret>> {
-  const variable = z.strictObject({ env: z.string().min(1).describe("The environment variable that holds it") });
-  return z
-    .union([z.string().min(1), variable], { error: "give it as text in quotes, or as { env: NAME }" })
-    .meta({ description, secret: true })
-    .optional();
+  return secretText.meta({ description, secret: true }).optional();
 }
 
 export type Secret = string | { env: string };

@@ -2,6 +2,9 @@ import { isIPv4 } from "node:net";
 import { z } from "zod";
 import { parseInterfaceName } from "../ios/interface-name.ts";
 import { connectionKeys } from "./connection.ts";
+import { dhcp, dhcpContradictions } from "./dhcp.ts";
+import { lineKeys } from "./lines.ts";
+import { ports } from "./ports.ts";
 import { connectedSubnet, fromCidr, holdsHost, isMulticast, isUnicast, overlap } from "./subnet.ts";
 
 export const ssdpGroup = "239.255.255.250";
@@ -81,6 +84,7 @@ const vlan = z.strictObject({
     })
     .optional()
     .describe("The address of the VLAN's SVI, such as 192.168.2.1/24"),
+  dhcp: dhcp.optional().describe("Lease addresses in the VLAN's subnet, with the SVI as the default router"),
 });
 
 const expectation = z.strictObject({
@@ -100,6 +104,8 @@ const keys = z.strictObject({
   ...connectionKeys,
   upnp: upnp.optional().describe("Route UPnP discovery between media servers and client VLANs"),
   vlans: z.array(vlan).max(4094).default([]).describe("VLANs, and their SVIs, to create"),
+  ports: ports.optional().describe("Ports, each by its name or as a range such as Gi1/0/1-8"),
+  ...lineKeys,
   expect: z.array(expectation).max(10_000).default([]).describe("Multicast routes that `croft verify` must find"),
   revertMinutes: z.int().min(1).max(120).default(5).describe("How long the switch waits for croft to confirm a change"),
   save: z
@@ -108,7 +114,10 @@ const keys = z.strictObject({
     .describe("When to `write memory`. With auto, not if that would also save someone else's unsaved changes"),
 });
 
-export type SwitchIntent = z.output<typeof keys>;
+export type SwitchIntent = z.output<typeof keys> & {
+  /** What `configFile` holds, where it has been read already. */
+  configFileText?: string;
+};
 export type SwitchInput = z.input<typeof keys>;
 export type Upnp = z.output<typeof upnp>;
 export type Expectation = z.output<typeof expectation>;
@@ -122,10 +131,11 @@ function* contradictions({ upnp, vlans }: SwitchIntent): Generator<[(string | nu
     yield [["upnp", "rp"], "dense mode uses no rendezvous point: remove it, or choose sparse mode"];
   }
   const subnets = vlans.map(({ address }) => (address === undefined ? undefined : connectedSubnet(fromCidr(address))));
-  for (const [at, { id, name }] of vlans.entries()) {
+  for (const [at, { id, name, dhcp }] of vlans.entries()) {
     const subnet = subnets[at];
     if (vlans.findIndex((other) => other.id === id) < at) yield [["vlans", at, "id"], `VLAN ${id} is listed twice`];
     if (id === 1 && name !== undefined) yield [["vlans", at, "name"], "IOS does not let VLAN 1 be renamed"];
+    for (const message of dhcpContradictions(dhcp, subnet)) yield [["vlans", at, "dhcp"], message];
     if (subnet === undefined) continue;
     const clash = subnets.findIndex((other) => other !== undefined && overlap(subnet, other));
     if (clash < at) {

@@ -6,7 +6,8 @@ export interface InterfaceAddress {
   readonly mask: string;
 }
 
-export const connectedSubnet = ({ address, mask }: InterfaceAddress): Netmask => new Netmask(address, mask);
+export const connectedSubnet = ({ address, mask }: InterfaceAddress): Netmask =>
+  new Netmask(address, mask === "0.0.0.0" ? 0 : mask);
 
 /** The subnet of an `ip address` or an `ip route` line. */
 export function lineSubnet(line: string): Netmask {

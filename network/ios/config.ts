@@ -1,11 +1,14 @@
 import { isIPv4 } from "node:net";
 import type { InterfaceAddress } from "../intent/subnet.ts";
 import { canonicalInterface } from "./interface-name.ts";
+import { interfaceHeading, type Outline, readOutline, singleSpaced, splitLines } from "./outline.ts";
 
 /** A running or startup configuration. */
 export interface Config {
   /** Each top-level line, with the lines below it. Lines are trimmed, and their words one space apart. */
   readonly stanzas: ReadonlyMap<string, readonly string[]>;
+  /** The same lines, nested as the switch printed them. Without it, each stanza is taken to be one level deep. */
+  readonly outline?: readonly Outline[];
 }
 
 /** What a configuration says of one interface, as far as multicast cares. */
@@ -29,39 +32,42 @@ export type PimMode = "sparse-dense" | "dense" | "sparse" | "passive";
 const mostLines = 1_000_000;
 const opening = /^(?:version \d+\.\d+\S*|hostname \S+|(?:no )?service [a-z-]+.*|interface [A-Za-z-]+ ?\d\S*)$/;
 const size = /^(?:Current configuration ?:|Using \d+ out of \d+ bytes)/;
-const banner = /^banner [a-z-]+ (\^C|\S)(.*)$/;
 const saveAgain = 'Save the whole of "show running-config" again, after "terminal length 0".';
 
 /** Reads the output of `show running-config` or `show startup-config`. Cut-off or foreign text is an error. */
 export function parseConfig(text: string): Config {
-  const lines = text.split(/\r\n?|\n/, mostLines + 1);
+  const lines = splitLines(text, mostLines + 1);
   if (lines.length > mostLines) throw new Error(`The configuration has more than ${mostLines} lines.`);
-  const start = firstLineIndex(lines);
-  const margin = Math.max(0, lines[start]?.search(/\S/) ?? 0);
+  const reading = readOutline(lines.slice(firstLineIndex(lines)));
+  const outline = reading.outline.filter(({ text }) => text !== "!");
+  if (outline.some(({ text }) => size.test(text)))
+    throw new Error(`The configuration is cut off, and another begins. ${saveAgain}`);
+  if (reading.rest === undefined) throw new Error(`The configuration is cut off: it has no "end" line. ${saveAgain}`);
+  return whole({ stanzas: flatStanzas(outline), outline }, reading.rest);
+}
+
+function flatStanzas(outline: readonly Outline[]): Map<string, string[]> {
   const stanzas = new Map<string, string[]>();
-  let children: string[] = [];
-  for (let at = start; at < lines.length; at++) {
-    const raw = lines[at] ?? "";
-    const line = raw.trim().replace(/\s{2,}|\t/g, " ");
-    if (line === "" || line.startsWith("!")) continue;
-    if (raw.search(/\S/) > margin) {
-      children.push(line);
-      continue;
-    }
-    if (line === "end") return whole({ stanzas }, lines.slice(at + 1));
-    if (size.test(line)) throw new Error(`The configuration is cut off, and another begins. ${saveAgain}`);
-    const head = line.startsWith("interface ") ? `interface ${canonicalInterface(line.slice(10))}` : line;
-    children = stanzas.get(head) ?? [];
-    stanzas.set(head, children);
-    // A banner or a macro can hold any text, even "end" or "interface Vlan2".
-    const closer = closingMark(line);
-    while (closer !== undefined && ++at < lines.length) {
-      const text = lines[at]?.trim() ?? "";
-      if (text !== "") children.push(text);
-      if (closer === "@" ? text.endsWith(closer) : text.includes(closer)) break;
-    }
+  const gather = (into: string[], { text, below }: Outline): void => {
+    into.push(singleSpaced(text));
+    for (const each of below) gather(into, each);
+  };
+  for (const { text, below } of outline) {
+    const [first = "", ...block] = text.split("\n");
+    const head = first.startsWith("interface ")
+      ? `interface ${canonicalInterface(first.slice(10))}`
+      : singleSpaced(first);
+    const lines = stanzas.get(head) ?? block.map((line) => line.trim()).filter(Boolean);
+    for (const each of below) gather(lines, each);
+    stanzas.set(head, lines);
   }
-  throw new Error(`The configuration is cut off: it has no "end" line. ${saveAgain}`);
+  return stanzas;
+}
+
+export function nestedLines({ outline, stanzas }: Config): readonly Outline[] {
+  return (
+    outline ?? [...stanzas].map(([text, lines]) => ({ text, below: lines.map((line) => ({ text: line, below: [] })) }))
+  );
 }
 
 /** Skips what stands above the configuration: a title, "Building configuration...", its size. */
@@ -75,12 +81,6 @@ function firstLineIndex(lines: readonly string[]): number {
   const refused = lines.some((line) => /Invalid input|authorization failed/.test(line));
   if (refused) throw new Error('The switch refused "show running-config". Run it after "enable", at privilege 15.');
   throw new Error(`This is not an IOS configuration. ${saveAgain}`);
-}
-
-function closingMark(line: string): string | undefined {
-  if (line.startsWith("macro name ")) return "@";
-  const [, delimiter, rest = ""] = banner.exec(line) ?? [];
-  return delimiter === undefined || rest.includes(delimiter) ? undefined : delimiter;
 }
 
 /** `show running-config interface …` and the like also close with "end", and would read as a switch that lacks the rest. */
@@ -101,7 +101,7 @@ function whole(config: Config, after: readonly string[]): Config {
   return config;
 }
 
-const isTopLevel = (line: string): boolean => /^interface [A-Z][A-Za-z-]+\d/.test(line);
+const isTopLevel = (line: string): boolean => interfaceHeading.test(line);
 
 export function interfaceIn(config: Config, name: string): InterfaceConfig | undefined {
   const lines = config.stanzas.get(`interface ${name}`);

@@ -51,3 +51,16 @@ export function canonicalInterface(printed: string): string {
 export function sviVlan(name: string): number | undefined {
   return /^Vlan\d+$/.test(name) ? Number(name.slice("Vlan".length)) : undefined;
 }
+
+/** The interfaces of `Gi1/0/1-8` or `fa0/1 - 2, fa0/7`, or of one name. Undefined if the text is neither. */
+export function parseInterfaceRange(typed: string): string[] | undefined {
+  const names: string[] = [];
+  for (const part of typed.split(",")) {
+    const [, from = part, to] = /^(.*\d) *- *(\d{1,4}) *$/.exec(part) ?? [];
+    const [, stem, digits] = /^(.*\D)(\d+)$/.exec((/^ *[a-z]/i.test(from) && parseInterfaceName(from)) || "") ?? [];
+    const [first, last] = [Number(digits), Number(to ?? digits)];
+    if (stem === undefined || last < first || names.length + last - first >= 4094) return undefined;
+    for (let number = first; number <= last; number++) names.push(stem + number);
+  }
+  return names;
+}

@@ -17,17 +17,22 @@ export interface SwitchState {
 export function parseStartup(text: string): Config | null {
   const absent =
     /^\W*(?:startup-config is not present|Non-volatile configuration memory (?:invalid|is not)|No valid config)/;
-  return absent.test(text) ? null : parseConfig(text);
+  // With "exec prompt timestamp", two lines stand above every answer.
+  return absent.test(text.replace(/^(?:Load for five secs|Time source is|No time source).*/gm, ""))
+    ? null
+    : parseConfig(text);
 }
 
 /** Reads a saved `show running-config`. If the file is a session, the other commands that croft uses count too. */
 export function parseSavedState(text: string): SwitchState {
   const exchanges = splitTranscript(text);
-  const whole = (command: string): string | undefined =>
-    exchanges.findLast((exchange) => typedArguments(exchange.command, command)?.length === 0)?.output;
   const read = <Parsed>(command: string, parse: (output: string) => Parsed): Parsed | undefined => {
-    const output = whole(command);
-    return output === undefined ? undefined : parse(output);
+    const found = exchanges.findLast((exchange) => typedArguments(exchange.command, command)?.length === 0);
+    // The first page of "show version" has all that croft reads.
+    if (found?.stoppedAtPager && command !== "show version") {
+      throw new Error(`"${command}" is cut off at a --More-- prompt. Run it again after "terminal length 0".`);
+    }
+    return found && parse(found.output);
   };
   const running = parseConfig(wholeConfiguration(text, { orStartup: false }));
   return {

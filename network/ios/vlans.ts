@@ -5,9 +5,14 @@ export type Vlans = ReadonlyMap<number, string | undefined>;
 
 /** Reads `show vlan brief`. */
 export function parseVlans(text: string): Vlans {
-  const rows = [...text.matchAll(/^(\d{1,4}) +(\S.*?) +(?:active|suspended|(?:act|sus)\/\w+)(?: |\r?$)/gm)];
+  // A name of more than 32 characters pushes the status to the next line.
+  const rows = [...text.matchAll(/^(\d{1,4}) +(\S.*?)(?: *\r?\n)? +(?:active|suspended|(?:act|sus)\/\w+)(?: |\r?$)/gm)];
   if (!/^ *VLAN +Name +Status/m.test(text) || rows.length === 0) {
     throw new Error('This is not the output of "show vlan brief".');
+  }
+  // A VLAN that is wrongly taken to be absent would be deleted by a rollback.
+  if (rows.length !== text.match(/^\d{1,4} /gm)?.length) {
+    throw new Error('The output of "show vlan brief" is cut off, or has a row that croft cannot read.');
   }
   return new Map(
     rows.map(([, id = "", name]) => [Number(id), name === `VLAN${id.padStart(4, "0")}` ? undefined : name]),

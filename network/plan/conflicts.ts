@@ -1,91 +1,129 @@
+import { isIPv4 } from "node:net";
+import { ip2long, type Netmask } from "netmask";
 import type { Problem } from "../intent/error.ts";
-import type { SwitchIntent } from "../intent/schema.ts";
-import { connectedSubnet, lineSubnet, overlap } from "../intent/subnet.ts";
-import { interfaceIn, interfacesIn } from "../ios/config.ts";
-import type { SwitchState } from "../ios/state.ts";
-import { type Change, dependentsOf, keyOf, subjectOf, titleOf } from "./settings.ts";
+import { lineSubnet, overlap } from "../intent/subnet.ts";
+import { stanzaTitle, userFinder } from "../tree/references.ts";
+import { type Difference, type Line, lineAt, sameLine, type Tree } from "../tree/tree.ts";
+import type { Comparison } from "./comparison.ts";
+import { recipe } from "./sources.ts";
 
-/** Changes that would take over what is someone else's, or cut croft off. `recorded` holds the keys of croft's own. */
-export function* conflictsIn(
-  changes: readonly Change[],
-  intent: SwitchIntent,
-  state: SwitchState,
-  recorded: ReadonlySet<string>,
-): Generator<Problem> {
+/**
+ * Where `vlans`, `upnp` or `dhcp` would take over what is someone else's. They say what should work, not which lines to
+ * replace, so they give way where `config` would not.
+ */
+export function* conflicts(comparison: Comparison): Generator<Problem> {
+  const { changes, wanted, undone } = comparison;
+  let subnets: Subnet[] | undefined;
   for (const change of changes) {
-    const foreign = change.before !== null && !recorded.has(keyOf(change));
-    if (change.kind === "address") yield* inAddress(change, foreign, changes, intent, state);
-    if (change.kind === "acl" && change.after !== null) yield* inAcl(change, foreign, state);
-    if (change.kind === "vlan-name" && foreign) yield* inVlanName(change, intent);
-    if (change.kind === "boundary" && foreign) {
+    const { line, parents, before } = change;
+    const { origin } = lineAt(wanted.tree, change) ?? {};
+    const original = lineAt(undone.base, change);
+    const foreign = original !== undefined && sameLine(original, before) ? original : undefined;
+    const name = (parents[0] ?? line).key.replace(/^.* /, "");
+    if (line.rule.kind === "address") yield* lostAddress(change, name, comparison);
+    if (origin?.[2] === "dhcp" && line.key === "network" && foreign) {
+      const what = `The pool ${name} serves another subnet, with "${foreign.text}"`;
+      yield { path: [...origin], what, fix: "Rename or remove that pool on the switch." };
+    }
+    if (origin !== recipe) continue;
+    if (line.rule.kind === "address") {
+      subnets ??= connectedSubnets(comparison.target);
+      yield* inAddress(line, name, foreign, subnets, comparison);
+    }
+    if (line.rule.kind === "acl") yield* inAcl(change, name, comparison);
+    if (line.rule.kind === "rp") yield* inRendezvous(change, comparison);
+    if (line.rule.kind === "vlan-name" && foreign) yield* inVlanName(foreign, name, comparison);
+    if (line.rule.kind === "boundary" && foreign) {
       yield {
         path: ["upnp", "boundary"],
-        what: `${subjectOf(change)} already has "${change.before}"`,
+        what: `${name} already has "${foreign.text}"`,
         fix: 'Remove that line from the switch, or turn "upnp.boundary" off and permit 239.255.255.250 in its ACL.',
-      };
-    }
-    if (change.kind === "rp" && foreign) {
-      yield {
-        path: ["upnp", "rp"],
-        what: `The switch already has "${change.before}", and another RP would move every group`,
-        fix: 'Set "upnp.rp" to that address, or remove that line from the switch.',
       };
     }
   }
 }
 
-/** A name with "?" or outside ASCII cannot be typed again, and `show vlan brief` cuts one at 32 characters. */
-function* inVlanName(change: Change, { vlans }: SwitchIntent): Generator<Problem> {
-  if (/^name [ ->@-~]{1,31}$/.test(change.before ?? "")) return;
+/** IOS keeps one line for each address, and of several RPs for a group it picks the highest address. */
+function* inRendezvous({ line, before }: Difference, { target }: Comparison): Generator<Problem> {
+  const path = ["upnp", "rp"];
+  const address = ({ text }: Line): number => ip2long(text.split(" ").find(isIPv4) ?? "0.0.0.0");
+  const scope = 'Leave "upnp.rp" out of sparse-dense mode, or set the RP and its ACL in "config".';
+  if (before) yield { path, what: `The switch has "${before.text}", whose ACL this would drop`, fix: scope };
+  for (const other of target.values()) {
+    if (other.rule.kind !== "rp" || other.key === line.key) continue;
+    if (/^ip pim rp-address \S+(?: override)?$/.test(other.text)) {
+      const what = `The switch already has "${other.text}", and another RP would move every group`;
+      yield { path, what, fix: 'Set "upnp.rp" to that address, or remove that line from the switch.' };
+    } else if (address(other) < address(line)) {
+      yield { path, what: `An RP with a higher address would take over the groups of "${other.text}"`, fix: scope };
+    }
+  }
+}
+
+/** A name with "?" or outside ASCII may not come back as it was, and `show vlan brief` may cut one at 32 characters. */
+function* inVlanName({ text }: Line, id: string, { intent }: Comparison): Generator<Problem> {
+  if (/^name [ ->@-~]+$/.test(text) && text.length !== "name ".length + 32) return;
   yield {
-    path: ["vlans", vlans.findIndex(({ id }) => change.where === `vlan ${id}`), "name"],
-    what: `VLAN ${subjectOf(change)} has "${change.before}", which a rollback could not put back`,
+    path: ["vlans", intent.vlans.findIndex((vlan) => `${vlan.id}` === id), "name"],
+    what: `VLAN ${id} has "${text}", which a rollback could not put back`,
     fix: 'Rename it on the switch, or leave "name" out.',
   };
 }
 
-function* inAcl(change: Change, foreign: boolean, { running }: SwitchState): Generator<Problem> {
+function* inAcl({ line, before }: Difference, number: string, { target }: Comparison): Generator<Problem> {
   const path = ["upnp", "boundaryAcl"];
   const fix = 'Set "upnp.boundaryAcl" to a number from 1 to 99 that the switch does not use.';
   // An ACL that does not exist permits everything. Creating the one that a vty line names would lock everyone out.
-  const user = dependentsOf(running, change).find(({ line }) => !line?.startsWith("ip multicast boundary "));
-  if (foreign) yield { path, what: `ACL ${subjectOf(change)} already has other entries`, fix };
-  else if (user) yield { path, what: `"${titleOf(user.head)}" refers to ACL ${subjectOf(change)}`, fix };
+  const user = userFinder(target)(line).find((each) => each.line.rule.kind !== "boundary");
+  if (before?.rows?.length) yield { path, what: `ACL ${number} already has other entries`, fix };
+  else if (user) yield { path, what: `"${stanzaTitle(user)}" refers to ACL ${number}`, fix };
+}
+
+function* lostAddress({ before, after }: Difference, name: string, { intent }: Comparison): Generator<Problem> {
+  const { host, upnp } = intent;
+  const holdsHost = (line: Line | undefined): boolean => host !== undefined && line?.text.split(" ")[2] === host;
+  if (holdsHost(before) && !holdsHost(after)) {
+    const fix = 'Set "host" to another of the switch\'s addresses first.';
+    yield { path: ["host"], what: `croft reaches the switch at ${host}, which this would take off ${name}`, fix };
+  }
+  if (!after && (upnp?.clients.includes(name) || upnp?.servers.some((server) => server.interface === name))) {
+    const fix = 'List it under "vlans" again with its address, or take it out of "upnp" too.';
+    yield { path: ["upnp"], what: `${name} would lose the address that croft gave it, and UPnP needs one`, fix };
+  }
+}
+
+interface Subnet {
+  readonly name: string;
+  readonly vrf: string | undefined;
+  readonly subnet: Netmask;
+}
+
+function connectedSubnets(tree: Tree): Subnet[] {
+  return [...tree.values()].flatMap(({ key, rule, children }) => {
+    const vrf = (children.get("vrf forwarding") ?? children.get("ip vrf forwarding"))?.text;
+    return [...(rule.opens === "interface" ? children.values() : [])]
+      .filter(({ text }) => text.startsWith("ip address ") && text.split(" ").filter(isIPv4).length === 2)
+      .map(({ text }) => ({ name: key.slice("interface ".length), vrf, subnet: lineSubnet(text) }));
+  });
 }
 
 function* inAddress(
-  change: Change,
-  foreign: boolean,
-  changes: readonly Change[],
-  { vlans, host, upnp }: SwitchIntent,
-  { running }: SwitchState,
+  line: Line,
+  name: string,
+  foreign: Line | undefined,
+  subnets: readonly Subnet[],
+  { intent }: Comparison,
 ): Generator<Problem> {
-  const name = subjectOf(change);
-  const at = vlans.findIndex(({ id }) => name === `Vlan${id}`);
-  const path = at < 0 ? ["host"] : ["vlans", at, "address"];
+  const path = ["vlans", intent.vlans.findIndex(({ id }) => name === `Vlan${id}`), "address"];
   if (foreign) {
-    const fix = "Give the address that it has, or change it on the switch first.";
-    yield { path, what: `${name} already has "${change.before}", and croft does not renumber an interface`, fix };
+    const fix = 'Give the address that it has, or set the new one in "config".';
+    yield { path, what: `${name} already has "${foreign.text}", and "vlans" does not renumber an interface`, fix };
     return;
   }
-  if (host !== undefined && interfaceIn(running, name)?.addresses[0]?.address === host) {
-    const fix = 'Set "host" to another of the switch\'s addresses first.';
-    yield { path, what: `croft reaches the switch at ${host}, which this would take off ${name}`, fix };
-  }
-  if (change.after === null) {
-    if (upnp?.clients.includes(name) || upnp?.servers.some((server) => server.interface === name)) {
-      const fix = 'List it under "vlans" again with its address, or take it out of "upnp" too.';
-      yield { path: ["upnp"], what: `${name} would lose the address that croft gave it, and UPnP needs one`, fix };
-    }
-    return;
-  }
-  const subnet = lineSubnet(change.after);
-  const vrf = interfaceIn(running, name)?.vrf;
-  const freed = changes.filter(({ kind, after }) => kind === "address" && after === null).map(subjectOf);
-  for (const other of interfacesIn(running)) {
-    if (other.name === name || other.vrf !== vrf || freed.includes(other.name)) continue;
-    const clash = other.addresses.map(connectedSubnet).find((candidate) => overlap(subnet, candidate));
-    if (clash)
-      yield { path, what: `${subnet} overlaps ${clash} on ${other.name}`, fix: `Give ${name} another subnet.` };
+  const subnet = lineSubnet(line.text);
+  const { vrf } = subnets.find((each) => each.name === name) ?? {};
+  for (const other of subnets) {
+    if (other.name === name || other.vrf !== vrf || !overlap(subnet, other.subnet)) continue;
+    yield { path, what: `${subnet} overlaps ${other.subnet} on ${other.name}`, fix: `Give ${name} another subnet.` };
   }
 }

@@ -1,12 +1,10 @@
 import type { SwitchIntent } from "../intent/schema.ts";
-import type { Config } from "../ios/config.ts";
-import { identifyPlatform } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
-import { configuredVlans } from "../ios/vlans.ts";
-import { type Drift, obstaclesTo } from "./obstacles.ts";
-import { changesFor } from "./plan.ts";
-import { lineIn, owns, type Setting, sameLine, titleOf } from "./settings.ts";
-import { wantedBy } from "./wanted.ts";
+import { type Change, describeChange, listed, quoted } from "./change.ts";
+import { compare } from "./comparison.ts";
+import { type Drift, obstacles } from "./obstacles.ts";
+import type { ChangeRecord } from "./record.ts";
+import { unsavedChanges } from "./unsaved.ts";
 
 export type { Drift };
 
@@ -19,70 +17,39 @@ export interface DriftReport {
   readonly warnings: string[];
 }
 
-export function driftOf(intent: SwitchIntent, state: SwitchState): DriftReport {
-  const all = wantedBy(intent, identifyPlatform(state).multicastRouting);
-  const wanted = all.filter(({ where }) => state.vlans !== undefined || !where.startsWith("vlan "));
-  const drift = [
-    ...changesFor(wanted, state).map(({ where, before, after }) => ({ where, expected: after, actual: before })),
-    ...obstaclesTo(intent, state).flatMap((obstacle) => obstacle.drift ?? []),
+/** The changes that a plan would make, and the faults that would stop it. */
+export function driftOf(intent: SwitchIntent, state: SwitchState, record?: ChangeRecord): DriftReport {
+  const comparison = compare(intent, state, record);
+  const { changes, conceded, unchecked, wanted } = comparison;
+  const { mask } = wanted;
+  const hidden = ({ kind }: Change): boolean => state.vlans === undefined && kind.startsWith("vlan");
+  const all = [...changes, ...conceded].map((change) => describeChange(change, mask));
+  const rows = [
+    ...all
+      .filter((change) => !hidden(change))
+      .map(({ where, before, after }) => ({ where, expected: after, actual: before })),
+    ...obstacles(comparison).flatMap((obstacle) => obstacle.drift ?? []),
   ];
-  const hidden = 'The VLANs were not checked: this configuration does not list them. Save "show vlan brief" with it.';
-  return {
-    drift,
-    unsaved: intent.save === "never" ? [] : unsavedIn(state, all),
-    warnings: wanted.length < all.length ? [hidden] : [],
-  };
-}
+  const asksVlans = all.some(hidden) || (state.vlans === undefined && intent.vlans.length > 0);
+  const warnings = [
+    ...(asksVlans
+      ? ['The VLANs were not checked: this configuration does not list them. Save "show vlan brief" with it.']
+      : []),
+    ...wanted.unknown.map((name) => `The secret ${name} was not checked: its value is not at hand.`),
+    ...unchecked.map(({ line, parents }) => `${quoted(line, parents, mask)} is not checked.`),
+  ];
 
-function unsavedIn(state: SwitchState, managed: readonly Setting[]): Drift[] {
-  const { running, startup } = state;
   const where = "startup-config";
   const expected = "the same as the running configuration";
-  if (startup === undefined) return [];
-  if (startup === null) return [{ where, expected, actual: null }];
-  const others = foreignDifferences(running, startup, managed);
-  return [
-    ...unsavedSettings(running, startup, managed),
+  const drift = [...new Map(rows.map((row) => [JSON.stringify(row), row])).values()];
+  if (intent.save === "never" || state.startup === undefined) return { drift, unsaved: [], warnings };
+  if (state.startup === null) return { drift, unsaved: [{ where, expected, actual: null }], warnings };
+  const { ours, others } = unsavedChanges(comparison, state.running, state.startup);
+  const unsaved = [
+    ...ours
+      .map((change) => describeChange(change, mask))
+      .map((change) => ({ where: `${where}, ${change.where}`, expected: change.after, actual: change.before })),
     ...(others.length > 0 ? [{ where, expected, actual: `differs at ${listed(others)}` }] : []),
   ];
-}
-
-/** VLANs count only where the configuration lists them: vlan.dat needs no saving. */
-export function unsavedSettings(running: Config, startup: Config, managed: readonly Setting[]): Drift[] {
-  const now = { running, vlans: configuredVlans(running) ?? new Map() };
-  const saved = { running: startup, vlans: configuredVlans(startup) ?? new Map() };
-  return managed.flatMap((setting) => {
-    const [expected, actual] = [lineIn(now, setting), lineIn(saved, setting)];
-    return sameLine(setting, expected, actual) ? [] : [{ where: `startup-config, ${setting.where}`, expected, actual }];
-  });
-}
-
-/** A certificate is spelled out in one configuration and is a file name in the other, and NTP rewrites its period. */
-const alwaysDiffers = /^(?:crypto pki certificate chain |ntp clock-period )/;
-
-/** The stanzas in which two configurations differ, apart from croft's own lines, by titles that hold no secret. */
-export function foreignDifferences(one: Config, other: Config, managed: readonly Setting[]): string[] {
-  const ours = (head: string, line?: string): boolean => managed.some((setting) => owns(setting, head, line));
-  const differs = (head: string): boolean => {
-    const [these, those] = [one.stanzas.get(head), other.stanzas.get(head)];
-    if (these !== undefined && those !== undefined && these.join("\n") === those.join("\n")) return false;
-    if (alwaysDiffers.test(head)) return false;
-    const foreign = (lines: readonly string[] = []): string[] => lines.filter((line) => !ours(head, line));
-    if (these !== undefined && those !== undefined) return foreign(these).join("\n") !== foreign(those).join("\n");
-    const rest = foreign(these ?? those).filter((line) => !line.startsWith("no "));
-    return rest.length > 0 || !(ours(head) || isVlanList(head));
-  };
-  const heads = new Set([...one.stanzas.keys(), ...other.stanzas.keys()]);
-  const [theseVlans, thoseVlans] = [configuredVlans(one) ?? new Map(), configuredVlans(other) ?? new Map()];
-  const vlans = [...new Set(theseVlans.keys()).symmetricDifference(thoseVlans)].filter((id) => id !== 1);
-  const titles = [...[...heads].filter(differs), ...vlans.map((id) => `vlan ${id}`).filter((head) => !ours(head))];
-  return [...new Set(titles.map(titleOf))];
-}
-
-/** IOS folds unnamed VLANs into one line, `vlan 2,6-8`, so they are compared by number and not as text. */
-const isVlanList = (head: string): boolean => /^vlan [\d,-]+$/.test(head);
-
-export function listed(titles: readonly string[]): string {
-  const shown = titles.slice(0, 5).map((title) => `"${title}"`);
-  return shown.join(", ") + (titles.length > shown.length ? ` and ${titles.length - shown.length} more` : "");
+  return { drift, unsaved, warnings };
 }

@@ -1,12 +1,8 @@
 import type { Problem } from "../intent/error.ts";
-import type { SwitchIntent } from "../intent/schema.ts";
-import { connectedSubnet, fromCidr, holdsHost } from "../intent/subnet.ts";
-import { interfaceIn } from "../ios/config.ts";
+import { connectedSubnet, holdsHost } from "../intent/subnet.ts";
+import { type InterfaceConfig, interfaceIn } from "../ios/config.ts";
 import { sviVlan } from "../ios/interface-name.ts";
-import { identifyPlatform } from "../ios/platform.ts";
-import type { SwitchState } from "../ios/state.ts";
-import { conflictsIn } from "./conflicts.ts";
-import type { Change } from "./settings.ts";
+import type { Comparison } from "./comparison.ts";
 
 export interface Drift {
   readonly where: string;
@@ -19,32 +15,38 @@ export interface Obstacle extends Problem {
   readonly drift?: Drift;
 }
 
-/** All that stops a plan. Drift asks with no `changes`; `recorded` holds the keys of the settings that are croft's own. */
-export function obstaclesTo(
-  intent: SwitchIntent,
-  state: SwitchState,
-  changes: readonly Change[] = [],
-  recorded: ReadonlySet<string> = new Set(),
-): Obstacle[] {
-  return [...inUpnp(intent, state), ...conflictsIn(changes, intent, state, recorded)];
-}
-
-function inUpnp(intent: SwitchIntent, state: SwitchState): Obstacle[] {
-  const { upnp } = intent;
+/** What would keep UPnP from working even once the switch had its target. */
+export function obstacles(comparison: Comparison): Obstacle[] {
+  const { upnp } = comparison.intent;
   if (upnp === undefined) return [];
   const paths = new Map<string, Problem["path"]>();
   for (const [at, name] of upnp.clients.entries()) paths.set(name, ["upnp", "clients", at]);
   for (const [at, server] of upnp.servers.entries()) paths.set(server.interface, ["upnp", "servers", at, "interface"]);
   return [
-    ...inPlatform(state),
-    ...[...paths].flatMap(([name, path]) => [...inInterface(name, path, intent, state)]),
-    ...strayServers(intent, state),
+    ...inPlatform(comparison),
+    ...[...paths].flatMap(([name, path]) => [...inInterface(name, path, comparison)]),
+    ...strayServers(comparison),
+    ...comparison.problems.map((problem) => ({
+      ...problem,
+      drift: { where: "upnp.isolate", expected: "isolation", actual: problem.what },
+    })),
   ];
 }
 
-function* inPlatform(state: SwitchState): Generator<Obstacle> {
-  const { licence, routesByDefault } = identifyPlatform(state);
-  const { stanzas } = state.running;
+/** An interface as it will be. One that only `upnp` names is not on the switch. */
+function futureInterface(name: string, { running, target, state }: Comparison): InterfaceConfig | undefined {
+  const heading = `interface ${name}`;
+  const children = target.get(heading)?.children;
+  if (children === undefined || !(running.has(heading) || children.has("ip address"))) return undefined;
+  const lines = [...children.values()].map(({ text }) => text);
+  // The tree leaves this line out, and it is all that marks a router's port as routed.
+  const bare =
+    state.running.stanzas.get(heading)?.includes("no ip address") && !running.get(heading)?.children.has("switchport");
+  return interfaceIn({ stanzas: new Map([[heading, bare ? [...lines, "no ip address"] : lines]]) }, name);
+}
+
+function* inPlatform({ reader, target }: Comparison): Generator<Obstacle> {
+  const { licence, routesByDefault } = reader.platform;
   if (licence === "lanbase" || licence === "lanlite") {
     yield {
       path: ["upnp"],
@@ -53,25 +55,19 @@ function* inPlatform(state: SwitchState): Generator<Obstacle> {
       drift: { where: "licence", expected: "ipbase or better", actual: licence },
     };
   }
-  if (stanzas.has("no ip routing") || !(routesByDefault || stanzas.has("ip routing"))) {
+  if (routesByDefault === target.has("ip routing")) {
     yield {
       path: ["upnp"],
       what: 'The switch has no "ip routing"',
-      fix: 'Turn it on yourself, after adding a default route: it makes the switch ignore "ip default-gateway", which can cut off your access.',
+      fix: 'Add it to "config", with a default route: it makes the switch ignore "ip default-gateway", which can cut off your access.',
       drift: { where: "global", expected: "ip routing", actual: null },
     };
   }
 }
 
-function* inInterface(
-  name: string,
-  path: Problem["path"],
-  intent: SwitchIntent,
-  state: SwitchState,
-): Generator<Obstacle> {
-  const found = interfaceIn(state.running, name);
+function* inInterface(name: string, path: Problem["path"], comparison: Comparison): Generator<Obstacle> {
+  const found = futureInterface(name, comparison);
   const id = sviVlan(name);
-  const declared = intent.vlans.find((vlan) => vlan.id === id);
   const orRemove = `or remove it from "upnp.${path[1]}".`;
   const obstacle = (what: string, fix: string, expected: string, actual: string | null): Obstacle => ({
     path,
@@ -81,14 +77,14 @@ function* inInterface(
   });
   if (found === undefined) {
     const fix = id === undefined ? "Correct its name" : 'Create it under "vlans", with an address';
-    if (declared?.address === undefined) yield obstacle("is not on the switch", fix, `interface ${name}`, null);
+    yield obstacle("is not on the switch", fix, `interface ${name}`, null);
     return;
   }
   if (found.layer2) {
     const access = found.lines.map((line) => /^switchport access vlan (\d+)$/.exec(line)?.[1]).find(Boolean);
     const fix = `Name the SVI of its VLAN${access === undefined ? "" : `, Vlan${access},`} in its place`;
     yield obstacle("is a layer-2 port, which cannot run PIM", fix, "no switchport", "switchport");
-  } else if (found.addresses.length === 0 && !found.borrowsAddress && declared?.address === undefined) {
+  } else if (found.addresses.length === 0 && !found.borrowsAddress) {
     const fix = id === undefined ? "Give it one on the switch" : 'Give it one under "vlans"';
     yield obstacle("has no IP address", fix, "ip address", null);
   }
@@ -99,10 +95,9 @@ function* inInterface(
   }
 }
 
-function* strayServers({ upnp, vlans }: SwitchIntent, { running }: SwitchState): Generator<Obstacle> {
-  for (const [at, { interface: name, address, routed }] of (upnp?.servers ?? []).entries()) {
-    const declared = vlans.find(({ id }) => id === sviVlan(name))?.address;
-    const own = declared === undefined ? (interfaceIn(running, name)?.addresses ?? []) : [fromCidr(declared)];
+function* strayServers(comparison: Comparison): Generator<Obstacle> {
+  for (const [at, { interface: name, address, routed }] of (comparison.intent.upnp?.servers ?? []).entries()) {
+    const own = futureInterface(name, comparison)?.addresses ?? [];
     if (routed || address === undefined || own.length === 0) continue;
     const path = ["upnp", "servers", at, "address"];
     const subnets = own.map(connectedSubnet);

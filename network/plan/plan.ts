@@ -1,25 +1,22 @@
 import { IntentError } from "../intent/error.ts";
 import type { SwitchIntent } from "../intent/schema.ts";
-import { identifyPlatform } from "../ios/platform.ts";
 import type { SwitchState } from "../ios/state.ts";
-import { cautionsFor } from "./cautions.ts";
-import { commandsFor, inverseOf } from "./commands.ts";
-import { obstaclesTo } from "./obstacles.ts";
-import { type ChangeRecord, parseRecord, type RecordEntry, recordOf } from "./record.ts";
-import {
-  type Change,
-  dependentsOf,
-  keyOf,
-  lineIn,
-  owns,
-  type Setting,
-  sameLine,
-  titleOf,
-  type Wanted,
-} from "./settings.ts";
-import { wantedBy } from "./wanted.ts";
+import type { RuleFinder } from "../tree/rule.ts";
+import type { Mask } from "../tree/secrets.ts";
+import { type Line, spelledOut, walk } from "../tree/tree.ts";
+import { cautions } from "./cautions.ts";
+import { type Change, describeChange, describeSetting, quoted, type Setting } from "./change.ts";
+import { script } from "./commands.ts";
+import { type Comparison, compare, type Unchecked } from "./comparison.ts";
+import { conflicts } from "./conflicts.ts";
+import { hasRevertTimer, lockOutProblem, lockOutRisks } from "./lock-out.ts";
+import { obstacles } from "./obstacles.ts";
+import { type ChangeRecord, newRecord } from "./record.ts";
+import { refusals } from "./refusals.ts";
+import { recordEntries } from "./undo.ts";
 
 export interface Plan {
+  /** As they are sent, except that each secret is masked. */
   readonly commands: string[];
   readonly rollback: string[];
   readonly warnings: string[];
@@ -30,97 +27,80 @@ export interface Plan {
   readonly record: ChangeRecord;
 }
 
+/** A plan with what an apply needs to carry it out. It holds secrets. */
+export interface Workings {
+  readonly plan: Plan;
+  readonly comparison: Comparison;
+  readonly stanzas: string[][];
+  readonly uncheckedStanzas: string[][];
+  /** The changes that may cut croft off. */
+  readonly risks: string[];
+}
+
 /**
  * The fewest commands that make a switch meet its intent. With the record of earlier changes, those that the intent no
  * longer asks for are undone too. Throws an `IntentError` that names all that would stop the intent from working.
  */
 export function planFor(intent: SwitchIntent, state: SwitchState, earlier?: ChangeRecord): Plan {
-  const entries = earlier === undefined ? [] : parseRecord(earlier).changes;
-  const wanted = wantedBy(intent, identifyPlatform(state).multicastRouting);
-  const recorded = new Map(entries.map((entry) => [keyOf(entry), entry]));
-  const wantedKeys = new Set(wanted.map(keyOf));
-  const surplus = entries.filter((entry) => !wantedKeys.has(keyOf(entry)));
-  const due = changesFor(wanted, state);
-  const { undone, kept, warnings } = release(surplus, entries, due, state);
-  const changes = [...due, ...undone];
+  return workOut(intent, state, earlier).plan;
+}
 
-  const problems = obstaclesTo(intent, state, changes, new Set(recorded.keys()));
+export const shownCommands = (stanzas: readonly string[][], mask: Mask): string[] =>
+  stanzas.flat().flatMap((command) => mask(command).split("\n"));
+
+export function workOut(
+  intent: SwitchIntent,
+  state: SwitchState,
+  earlier?: ChangeRecord,
+  rules?: RuleFinder,
+): Workings {
+  const comparison = compare(intent, state, earlier, rules);
+  const { running, target, wanted, past, undone, unchecked } = comparison;
+  const { mask } = wanted;
+  const [forward, back] = [script(running, target), script(target, running)];
+  const risks = lockOutRisks(comparison);
+  const guarded = hasRevertTimer(running) && hasRevertTimer(target);
+  const problems = [
+    ...obstacles(comparison),
+    ...conflicts(comparison),
+    ...refusals(comparison, [forward, back]),
+    ...(risks.length > 0 && !guarded ? [lockOutProblem(risks)] : []),
+  ];
   if (problems.length > 0) throw new IntentError(problems.map(({ path, what, fix }) => ({ path, what, fix })));
 
-  const carried = wanted.flatMap((setting) => entryFor(setting, state, recorded.get(keyOf(setting))));
-  return {
-    commands: commandsFor(changes),
-    rollback: commandsFor(inverseOf(changes)),
-    warnings: [...cautionsFor(changes, intent, state), ...warnings],
+  const due = unchecked.filter((each) => each.due);
+  const uncheckedStanzas = due.map(uncheckedStanza);
+  const changes = comparison.changes.map((change) => describeChange(change, mask));
+  const managed = past.map(({ line, parents }) => describeSetting(line, parents, mask));
+  walk(wanted.tree, (line, parents) => managed.push(describeSetting(line, parents, mask)));
+  const plan = {
+    commands: shownCommands([...forward.stanzas, ...uncheckedStanzas], mask),
+    rollback: shownCommands(back.stanzas, mask),
+    warnings: [
+      ...cautions(changes, comparison),
+      ...comparison.warnings,
+      ...risks.slice(0, 1).map((risk) => `${risk} may cut croft off. If it does, the revert timer undoes the change.`),
+      ...due.map(
+        ({ line, parents }) =>
+          `${quoted(line, parents, mask)} is sent last. It is not checked, and no rollback undoes it.`,
+      ),
+    ],
     changes,
-    managed: [...wanted, ...surplus].map(({ kind, where }) => ({ kind, where })),
-    record: recordOf([...carried, ...kept]),
+    managed: [...new Map(managed.map((setting) => [`${setting.kind} ${setting.where}`, setting])).values()],
+    record: newRecord(
+      recordEntries(undone, target, past, wanted),
+      unchecked.map(({ digest }) => digest),
+    ),
   };
+  return { plan, comparison, stanzas: forward.stanzas, uncheckedStanzas, risks };
 }
 
-export function changesFor(wanted: readonly Wanted[], state: SwitchState): Change[] {
-  return wanted.flatMap(({ line, ...setting }) => {
-    // Where the VLANs are hidden, so are their names: one that is taken to exist is taken to be named rightly.
-    const hidden = setting.kind === "vlan-name" && !state.vlans && lineIn(state, { ...setting, kind: "vlan" }) !== null;
-    const before = lineIn(state, setting);
-    return hidden || sameLine(setting, before, line) ? [] : [{ ...setting, before, after: line }];
-  });
-}
-
-/** A line that is mended after drift keeps its first "before". One that was right all along is not croft's to undo. */
-function entryFor({ line, ...setting }: Wanted, state: SwitchState, earlier: RecordEntry | undefined): RecordEntry[] {
-  const before = earlier === undefined ? lineIn(state, setting) : earlier.before;
-  if (sameLine(setting, before, line)) return [];
-  const sharedWith = earlier?.sharedWith ?? dependentsOf(state.running, setting).map(({ head }) => titleOf(head));
-  return [{ ...setting, before, after: line, sharedWith }];
-}
-
-interface Release {
-  readonly undone: Change[];
-  /** Still croft's, and to be undone once nothing needs them. */
-  readonly kept: RecordEntry[];
-  readonly warnings: string[];
-}
-
-/** Undoes earlier changes, except those that someone has since changed or built on. */
-function release(
-  surplus: readonly RecordEntry[],
-  all: readonly RecordEntry[],
-  due: readonly Change[],
-  state: SwitchState,
-): Release {
-  const { undone, kept, warnings }: Release = { undone: [], kept: [], warnings: [] };
-  const leaving: Setting[] = [];
-  // From the leaves up: an SVI can go only if its lines do, and a VLAN only if its SVI does.
-  const turn = ({ kind }: Setting): number => ["svi", "vlan", "acl", "rp", "multicast-routing"].indexOf(kind);
-  const noReasonToKeep = ({ kind }: Setting): readonly Setting[] => {
-    // A line that croft put there is no sign that someone else now relies on multicast routing, or on an address.
-    if (kind === "multicast-routing" || kind === "rp" || kind === "address") return all;
-    // A boundary that is about to name another ACL lets go of this one.
-    return kind === "acl" ? [...leaving, ...due] : leaving;
+function uncheckedStanza({ line, parents }: Unchecked): string[] {
+  const stanza: string[] = [];
+  const add = (each: Line, above: readonly Line[]): void => {
+    for (const text of spelledOut(each)) stanza.push(" ".repeat(above.length) + text);
   };
-  for (const entry of surplus.toSorted((one, other) => turn(one) - turn(other))) {
-    const { kind, where, before, after, sharedWith } = entry;
-    const actual = lineIn(state, entry);
-    const place = where === "global" || where === after ? "" : ` under ${where}`;
-    if (sameLine(entry, actual, before)) continue;
-    if (!sameLine(entry, actual, after)) {
-      const now = actual === null ? "removed" : `changed to "${actual}"`;
-      warnings.push(`Someone has ${now} what croft set as "${after}"${place}, so it is left alone.`);
-      continue;
-    }
-    const ours = noReasonToKeep(entry);
-    const user = (before === null ? dependentsOf(state.running, entry) : []).find(
-      ({ head, line }) => !sharedWith.includes(titleOf(head)) && !ours.some((setting) => owns(setting, head, line)),
-    );
-    if (user === undefined) {
-      leaving.push(entry);
-      undone.push({ kind, where, before: actual, after: before });
-    } else {
-      kept.push(entry);
-      const reason = user.head === where ? "someone has added to it" : `${titleOf(user.head)} now relies on it`;
-      warnings.push(`"${actual}" is left in place, because ${reason}.`);
-    }
-  }
-  return { undone, kept, warnings };
+  for (const [depth, each] of [...parents, line].entries()) add(each, parents.slice(0, depth));
+  walk(line.children, add, [...parents, line]);
+  return stanza;
 }

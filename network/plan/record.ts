@@ -1,30 +1,87 @@
 import { z } from "zod";
-import { kinds } from "./settings.ts";
+import { type Kind, kinds } from "../tree/rule.ts";
 
-const format = 1;
-const line = z.string().regex(/^[ -~]+$/);
+const format = 2;
+const line = z.string().regex(/^\P{Cc}+$/u);
+// Pulumi's state drops a key whose value is null.
+const lines = z
+  .string()
+  .regex(/^(?:\P{Cc}|[\n\t])+$/u)
+  .nullish()
+  .transform((text) => text ?? null);
 
-const entry = z.object({
-  kind: z.enum(kinds),
-  where: line,
-  // Pulumi's state drops a key whose value is null.
-  before: line.nullish().transform((text) => text ?? null),
-  after: line,
+/** One place that croft has changed. */
+export interface RecordEntry {
+  readonly kind: Kind;
+  /** `global`, or a heading, for people. */
+  readonly where: string;
+  /** The headings that the line stands under. Format 1 has none. */
+  readonly path?: string[];
+  /** An ACL or a banner takes several lines. */
+  readonly before: string | null;
+  /** Empty where croft removed the line. */
+  readonly after: string;
   /** The stanzas that referred to the line before croft added it. They are no reason to keep it. */
-  sharedWith: z.array(z.string()).default([]),
+  readonly sharedWith: string[];
+}
+
+/**
+ * What croft has changed on a switch, and what stood there before. It is plain JSON. Where a changed line holds a
+ * secret, so does the record.
+ */
+export interface ChangeRecord {
+  readonly format: 1 | 2;
+  readonly changes: RecordEntry[];
+  /** A digest of each `unchecked` line that was sent, so that it is sent once. */
+  readonly sent?: string[];
+}
+
+const shared = { kind: z.enum(kinds), where: line, sharedWith: z.array(z.string()).default([]) };
+
+const current = z.object({
+  format: z.literal(format),
+  changes: z.array(
+    z.object({
+      ...shared,
+      path: z.array(line),
+      before: lines,
+      after: lines.transform((text) => text ?? "").or(z.literal("")),
+    }),
+  ),
+  sent: z.array(z.string()).optional(),
 });
 
-const record = z.object({ format: z.literal(format), changes: z.array(entry) });
+const first = z.object({
+  format: z.literal(1),
+  changes: z.array(z.object({ ...shared, before: line.nullish(), after: line })),
+});
 
-/** What croft has changed on a switch, and what stood there before. It is plain JSON, and holds no secret. */
-export type ChangeRecord = z.output<typeof record>;
-export type RecordEntry = z.output<typeof entry>;
+/** Format 1 knew nine kinds of line, told from the kind whether `where` is a heading, and joined an ACL with "; ". */
+function migrated({ changes }: z.output<typeof first>): ChangeRecord {
+  const nested: readonly Kind[] = ["vlan-name", "address", "boundary", "pim"];
+  const entries = changes.map(({ before, after, ...entry }) => {
+    const parted = (text: string): string =>
+      entry.kind === "acl" ? text.replace(/; (?=access-list \d+ )/g, "\n") : text;
+    const path = nested.includes(entry.kind) ? [entry.where] : [];
+    return { ...entry, path, before: before ? parted(before) : null, after: parted(after) };
+  });
+  return { format, changes: entries };
+}
 
-export const recordOf = (changes: RecordEntry[]): ChangeRecord => ({ format, changes });
+export function newRecord(changes: RecordEntry[], sent: string[] = []): ChangeRecord {
+  return { format, changes, ...(sent.length > 0 && { sent }) };
+}
 
-/** Checks a record that comes back from storage. */
+/** The record of a switch that may stand anywhere between two others. Undoing takes whichever entry fits it. */
+export function eitherRecord(earlier: ChangeRecord | undefined, later: ChangeRecord): ChangeRecord {
+  const { changes = [], sent } = earlier === undefined ? {} : parseRecord(earlier);
+  const id = ({ path, before, after }: RecordEntry): string => JSON.stringify([path, before, after]);
+  return newRecord([...new Map([...changes, ...later.changes].map((entry) => [id(entry), entry])).values()], sent);
+}
+
+/** Checks a record that comes back from storage, and brings it to the current format. */
 export function parseRecord(stored: unknown): ChangeRecord {
-  const parsed = record.safeParse(stored);
+  const parsed = z.union([current, first.transform(migrated)]).safeParse(stored);
   if (parsed.success) return parsed.data;
   const found = z.object({ format: z.number().gt(format) }).safeParse(stored).data?.format;
   throw new Error(

@@ -1,38 +1,130 @@
-import { fillTemplate } from "../../files/templates.ts";
-import { type SwitchIntent, ssdpGroup } from "../intent/schema.ts";
-import { fromCidr, type InterfaceAddress } from "../intent/subnet.ts";
-import { multicastRoutingForms } from "../ios/platform.ts";
-import { kinds, rules, type Wanted } from "./settings.ts";
+import { readText } from "../../files/text.ts";
+import type { Secret } from "../intent/connection.ts";
+import { IntentError, type Problem } from "../intent/error.ts";
+import type { SwitchIntent } from "../intent/schema.ts";
+import type { Config } from "../ios/config.ts";
+import { type Outline, readOutline } from "../ios/outline.ts";
+import type { Reader } from "../tree/reader.ts";
+import { type Mask, replaceSecrets, secretMask, unknownSecret } from "../tree/secrets.ts";
+import type { Line, Tree } from "../tree/tree.ts";
+import { structuredSources } from "./sources.ts";
+import { readTyped, type Typing } from "./typed.ts";
 
-/** The configuration that an intent stands for, line by line. */
-export function intentLines(
-  { upnp, vlans }: SwitchIntent,
-  multicastRouting: string = multicastRoutingForms[0],
-): string[] {
-  const pim = new Map<string, string>();
-  for (const server of upnp?.servers ?? []) pim.set(server.interface, `${upnp?.mode}-mode`);
-  for (const client of upnp?.clients ?? []) pim.set(client, pim.get(client) ?? "passive");
-  const svis = new Map<string, InterfaceAddress>();
-  for (const { id, address } of vlans) if (address !== undefined) svis.set(`Vlan${id}`, fromCidr(address));
-  const names = new Set([...pim.keys(), ...svis.keys()]);
-  const interfaces = [...names].map((name) => ({ name, pim: pim.get(name), svi: svis.get(name) }));
-  const view = { upnp, vlans, interfaces, multicastRouting, ssdpGroup };
-  return fillTemplate("ios/intent.ios", view).split(/\r?\n/).filter(Boolean);
+/** All the keys of an intent, as one tree. */
+export interface Wanted {
+  readonly tree: Tree;
+  /** Whether a line of the switch goes unless the tree has it. */
+  owns(line: Line, parents: readonly Line[]): boolean;
+  readonly mask: Mask;
+  /** Secrets whose values are not at hand. */
+  readonly unknown: readonly string[];
+  readonly warnings: string[];
+  /** Adds lines that follow from all the others. */
+  add(origin: Problem["path"], lines: readonly string[]): void;
 }
 
-/** The settings that those lines fill. */
-export function wantedBy(intent: SwitchIntent, multicastRouting?: string): Wanted[] {
-  const wanted: Wanted[] = [];
-  let heading = "";
-  for (const text of intentLines(intent, multicastRouting)) {
-    const line = text.trim();
-    if (line === text) heading = /^(?:interface|vlan|access-list) \S+/.exec(line)?.[0] ?? "global";
-    // An interface is croft's to create only where the intent gives it an address.
-    if (line.startsWith("interface ")) continue;
-    const kind = kinds.find((candidate) => rules[candidate].pattern.test(line));
-    if (kind === undefined) throw new Error(`The IOS template has a line that croft could not undo: "${line}".`);
-    if (kind === "address") wanted.push({ kind: "svi", where: heading, line: heading });
-    wanted.push({ kind, where: heading, line });
+/** What `croft` reads in place of a Pulumi secret when it works without the stack's passphrase. */
+const encrypted = "[secret]";
+
+/** Whether a line begins with these whole words. */
+export function beginsWith({ text, value }: Line, starts: readonly string[] = []): boolean {
+  return starts.some((start) => [text, value].some((form) => `${form} `.startsWith(`${start.trim()} `)));
+}
+
+/** Undefined for one that is not at hand. */
+export function secretValue(secret: Secret): string | undefined {
+  const value = typeof secret === "string" ? secret : process.env[secret.env];
+  return value && value !== encrypted ? value : undefined;
+}
+
+function secretValues({ secrets = {} }: SwitchIntent, problems: Problem[]): Map<string, string> {
+  const values = Object.entries(secrets).map(([name, secret]): [string, string] => {
+    const value = secretValue(secret);
+    if (value === undefined) return [name, unknownSecret(name)];
+    if (/^[!-~](?: ?[!-~])*$/.test(value)) return [name, value];
+    const what = `The secret ${name} has a line break, a stray space or a character outside ASCII`;
+    problems.push({ path: ["secrets", name], what, fix: "Remove it." });
+    return [name, unknownSecret(name)];
+  });
+  return new Map(values);
+}
+
+function fileText({ configFile, configFileText }: SwitchIntent): string | undefined {
+  try {
+    return configFileText ?? (configFile === undefined ? undefined : readText(configFile));
+  } catch (error) {
+    const what = (error as Error).message.replace(/\.$/, "");
+    throw new IntentError([{ path: ["configFile"], what, fix: 'Correct "configFile".' }]);
   }
-  return wanted;
+}
+
+/** Throws an `IntentError` for lines that are no configuration, or that contradict each other. */
+export function wantedTree(intent: SwitchIntent, reader: Reader, config: Config, running: Tree): Wanted {
+  const problems: Problem[] = [];
+  const warnings: string[] = [];
+  const values = secretValues(intent, problems);
+  const used = new Set<string>();
+  const unplaced = new Set<string>();
+  const tree: Tree = new Map();
+  const rivals: [Line, Line][] = [];
+  const enter = (origin: Problem["path"], outline: readonly Outline[]): void =>
+    reader.enter(tree, outline, { origin, shown: running, onRival: (...pair) => rivals.push(pair) });
+
+  let shown: Set<string> | undefined;
+  const typing = (path: Problem["path"]): Typing => {
+    const refuse: Typing["refuse"] = (line, what, fix) => {
+      const quoted = replaceSecrets(line, (secret) => (secret.startsWith("${") ? secret : "<hidden>"));
+      problems.push({ path, what: `${JSON.stringify(quoted)} ${what}`, fix });
+    };
+    const substitute = (line: string, found: string, name: string): string => {
+      if (found.startsWith("$$")) return found.slice(1);
+      const value = values.get(name);
+      if (value === undefined) refuse(line, `names the secret ${name}, which is not given`, 'Add it under "secrets".');
+      else if (!isWholeSecret(line, found)) unplaced.add(value);
+      used.add(name);
+      return value ?? found;
+    };
+    return {
+      reader,
+      refuse,
+      isShown: (text) => {
+        shown ??= new Set([...config.stanzas].flat(2));
+        return shown.has(text);
+      },
+      withSecrets: (line) => line.replace(/\$?\$\{([\w-]+)\}/g, (found, name) => substitute(line, found, name)),
+    };
+  };
+
+  const sources = structuredSources(intent, reader.platform.multicastRouting, running);
+  for (const { origin, lines } of sources) enter(origin, readOutline(lines).outline);
+  for (const [key, text] of [["configFile", fileText(intent)] as const, ["config", intent.config] as const]) {
+    if (text === undefined) continue;
+    const outline = readTyped(text, typing([key]));
+    enter([key], outline);
+    for (const { text: line } of outline.filter((each) => each.text.startsWith("crypto pki certificate chain "))) {
+      if (!config.stanzas.has(line)) warnings.push(`"${line}" is passed over: croft does not manage certificates.`);
+    }
+  }
+
+  const mask = secretMask(values, unplaced);
+  for (const [earlier, later] of rivals) {
+    const other = earlier.origin?.length ? `"${earlier.origin.join(".")}"` : '"vlans" or "upnp"';
+    const what = `"${mask(later.text)}" contradicts "${mask(earlier.text)}" from ${other}`;
+    problems.push({ path: [...(later.origin ?? [])], what, fix: "Keep one of the two." });
+  }
+  if (problems.length > 0) throw new IntentError(problems);
+  const owners = sources.flatMap(({ owns }) => owns ?? []);
+  return {
+    tree,
+    mask,
+    warnings,
+    add: (origin, lines) => enter(origin, readOutline(lines).outline),
+    unknown: [...used].filter((name) => values.get(name) === unknownSecret(name)),
+    owns: (line, parents) => beginsWith(line, intent.own) || owners.some((owns) => owns(line, parents)),
+  };
+}
+
+/** Whether a placeholder is all of one of the line's secrets. */
+function isWholeSecret(line: string, placeholder: string): boolean {
+  return !replaceSecrets(line, (secret) => (secret === placeholder ? "" : secret)).includes(placeholder);
 }

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { type SwitchInput, switchSchema } from "../../network/intent/schema.ts";
-import { intentLines } from "../../network/plan/wanted.ts";
+import { intentLines } from "../../network/plan/sources.ts";
 import { type Inputs, validate } from "../pulumi/arguments.ts";
 import { CroftResource } from "../pulumi/dynamic.ts";
 import { type Stored, splitIntent } from "./state.ts";

@@ -12,7 +12,7 @@ describe("apply", () => {
     const { backup, ...result } = await apply();
     expect(result).toMatchObject({ save: "saved", timer: true, warnings: [] });
     expect(emulator.commands.join(";")).toMatch(
-      /revert timer 5;.*ip pim passive;end;show running-config;terminal length 0;.*configure confirm;.*timer;write memory$/,
+      /revert timer 5;.*ip pim passive;end;show running-config;show vlan brief;terminal length 0;.*configure confirm;.*timer;write memory;show startup-config$/,
     );
     expect(startup()).toEqual(running());
     expect(await driftSwitch(intent)).toEqual(clean);
@@ -97,12 +97,16 @@ describe("other people's work", () => {
     expect([emulator.revertPending(), running()]).toEqual([true, before]);
   });
 
-  it("survives a rollback, even if it was done during the apply", async () => {
+  it("is named if a rollback undoes it, because it was done during the apply", async () => {
     const onCommand = (line) =>
-      line === "interface Vlan2" && emulator.configure("interface Vlan6", "description theirs");
+      line === "ip pim passive" && emulator.configure("interface Vlan6", "description theirs");
     const { emulator, apply, running } = await rig({ faults: { reject: "ip pim passive" }, onCommand });
-    await expect(apply()).rejects.toMatchObject({ state: "restored" });
-    expect(running()).toContain(" description theirs");
+    const before = running();
+    await expect(apply()).rejects.toMatchObject({
+      state: "restored",
+      message: expect.stringContaining('outside the plan, at "description theirs" under interface Vlan6'),
+    });
+    expect(running()).toEqual(before);
     expect(emulator.revertPending()).toBe(false);
   });
 });

@@ -162,7 +162,7 @@ describe("a plan", () => {
   });
 
   it("refuses a record from a newer croft, and a damaged one", () => {
-    expect(() => parseRecord({ format: 2, changes: [] })).toThrow(/format 2.*Upgrade/);
+    expect(() => parseRecord({ format: 3, changes: [] })).toThrow(/format 3.*Upgrade/);
     expect(() => parseRecord({ format: 1, changes: [{ kind: "pim", where: "x\nreload", after: "y" }] })).toThrow(
       /damaged/,
     );

@@ -134,7 +134,7 @@ it("after any series of intents, the record leads back to the original", () =>
       expect(planFor(intent, await state(), record).commands).toEqual([]);
     }
     expect(await snapshot()).toEqual(before);
-    expect(record).toEqual({ format: 1, changes: [] });
+    expect(record).toEqual({ format: 2, changes: [] });
   }));
 
 it("an intent derived from a configured switch has an empty plan", () =>
