@@ -36,6 +36,7 @@ export const labSwitchPackages: Packages = {
   nft: "nftables",
   minidlnad: "minidlna",
   upnpc: "miniupnpc",
+  curl: "curl",
 };
 
 /** Starts the lab's switch in the background, unless it already runs with these options. */

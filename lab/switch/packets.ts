@@ -10,6 +10,7 @@ import { type Host, hostNamespace, hosts, ssdpGroup, within } from "./hosts.ts";
 import { createNamespaces } from "./namespaces.ts";
 import { files, program } from "./record.ts";
 import { Snooper } from "./snooping.ts";
+import { toneFile } from "./tone.ts";
 
 const pollMs = 1000;
 
@@ -17,6 +18,7 @@ function hostCommand(host: Host, directory: string): string[] {
   if (host.role === "player") return [process.execPath, program("player"), host.address];
   const home = join(directory, files.minidlna);
   mkdirSync(join(home, "media"), { recursive: true });
+  writeFileSync(join(home, "media", "tone.wav"), toneFile());
   writeFileSync(join(home, "minidlna.conf"), fillTemplate("emulator/lab/minidlna.conf", { home }));
   return ["minidlnad", "-S", "-f", join(home, "minidlna.conf"), "-P", join(home, "pid")];
 }

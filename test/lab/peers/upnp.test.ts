@@ -12,6 +12,7 @@ import {
   startLabSwitch,
   stopLabSwitch,
 } from "../../../lab/switch/index.ts";
+import { playFrom } from "../../../lab/switch/playback.ts";
 import { isSwitchProcess, readRecord } from "../../../lab/switch/record.ts";
 import { checkout } from "../../support/croft.ts";
 
@@ -56,7 +57,7 @@ describe.each([
   }
 
   beforeAll(async () => {
-    await ensurePackages({ ...labSwitchPackages, ssh: "openssh-client", curl: "curl" });
+    await ensurePackages({ ...labSwitchPackages, ssh: "openssh-client" });
     await sh`ip netns add ${namespace} && ip -n ${namespace} link set lo up`;
     const { fingerprint } = await startLabSwitch(options);
     const core = {
@@ -117,6 +118,15 @@ describe.each([
       const [cutOff, routed] = await Promise.all([from("Vlan2"), from("Vlan6")]);
       expect([cutOff.exitCode, routed.exitCode]).toEqual([2, 0]);
       expect(JSON.parse(routed.stdout).subnets).toMatchObject([{ subnet: "192.168.1.0/24", routed: true }]);
+    });
+
+    test("a player browses the server and downloads its file, until an ACL drops the stream", async () => {
+      expect(await playFrom(directory, "Vlan6")).toMatchObject({ server: "croft lab media server", bytes: 16_044 });
+      const list = ["access-list 150 deny tcp any eq 8200 any", "access-list 150 permit ip any any"];
+      await byHand(...list, "interface Vlan6", "ip access-group 150 out");
+      const failure = () => playFrom(directory, "Vlan6").catch(({ message }) => message);
+      await expect.poll(failure, { timeout: 60_000 }).toMatch(/its description from TCP port 8200: no answer/);
+      await byHand("interface Vlan6", "no ip access-group 150 out", "no access-list 150");
     });
 
     test("unicast follows the configuration too", async () => {
