@@ -57,16 +57,20 @@ export class SiteLogs {
       }),
     );
     lines.sort(({ time: one }, { time: other }) => Number(one > other) - Number(one < other));
-    return { parts: chosen.map((one) => this.#part(one)), lines };
+    return { parts: chosen.map((one) => this.#part(one)), lines: this.#options.tail === 0 ? [] : lines };
   }
 
   /** Goes on from `history`, through restarts and replacements, until the engine is out of reach or `signal` ends it. */
   async follow(onLine: (line: LogLine) => void, signal: AbortSignal): Promise<void> {
     const attached = new Set<string>();
+    const startsRead = new Map<string, string>();
     while (!signal.aborted) {
       for (const container of await stackContainers(this.#engine, this.#project, this.#stack)) {
         const { Name, State } = container;
-        if (attached.has(Name) || !this.#isChosen(container) || !/running|restarting/.test(State.Status)) continue;
+        // A job, or a container that fails at once, may start and end between two looks.
+        const hasNews = State.Status === "running" || startsRead.get(Name) !== State.StartedAt;
+        if (attached.has(Name) || !this.#isChosen(container) || !hasNews) continue;
+        startsRead.set(Name, State.StartedAt);
         attached.add(Name);
         void this.#read(container, ["--follow"], onLine, signal).then(() => attached.delete(Name));
       }
@@ -98,7 +102,8 @@ export class SiteLogs {
     const name = container.Name.slice(1);
     const after = this.#reached.get(name);
     const { tail, since } = this.#options;
-    const range = after ? [`--since=${after}`] : [`--tail=${tail}`, ...(since ? [`--since=${since}`] : [])];
+    // Even where no old line is wanted, the last one marks the place to go on from.
+    const range = after ? [`--since=${after}`] : [`--tail=${tail || 1}`, ...(since ? [`--since=${since}`] : [])];
     const docker = streamingDocker(this.#engine, ["logs", "--timestamps", ...range, ...flags, name]);
     docker.stdin.end();
     const stop = (): boolean => docker.kill();

@@ -5,7 +5,6 @@ import { stateWord } from "../drift/compare.ts";
 import { containerUpkeep, type FromImage, type Upkeep } from "./upkeep.ts";
 
 interface Started extends FromImage {
-  readonly State: Inspection["State"] & { readonly StartedAt: string };
   readonly Config: Inspection["Config"] & { readonly Healthcheck?: { readonly Test: readonly string[] | null } };
 }
 

@@ -14,6 +14,7 @@ export interface Inspection {
   readonly RestartCount: number;
   readonly State: {
     readonly Status: string;
+    readonly StartedAt: string;
     readonly ExitCode: number;
     readonly OOMKilled: boolean;
     readonly Health?: { readonly Status: string; readonly Log: readonly { readonly Output: string }[] | null };
