@@ -1,4 +1,5 @@
 import { flowLabel, tally, worst } from "../network/verify/check.ts";
+import type { SinkStatus } from "../services/weather/relay/sink.ts";
 import type { SiteStatus, SwitchStatus } from "../site/status/site.ts";
 import { upkeepFindings } from "../site/status/upkeep.ts";
 import { warningLines } from "./plan-text.ts";
@@ -80,19 +81,25 @@ function stations({ relay }: SiteStatus): string | undefined {
   return rest > 0 ? `${shown}\n…and ${count(rest)} more, heard from since.` : shown;
 }
 
+/** A relay of an earlier croft, which may still be running, has no `sent` and no `setAside`. */
+function sinkRow({ name, backlog, delivered, problem, sent, setAside, setAsideCause }: SinkStatus): string[] {
+  const notes = [
+    problem,
+    sent > 0 && `${count(sent)} sent, which it never acknowledges`,
+    setAside > 0 && `${count(setAside)} set aside: ${setAsideCause}`,
+  ];
+  return [`relay → ${name}`, count(backlog), count(delivered), notes.filter(Boolean).join("; ")];
+}
+
 function backlogs({ relay, bridge }: SiteStatus): string | undefined {
-  const sinks = (relay?.sinks ?? []).map(({ name, backlog, delivered, problem }) => [
-    `relay → ${name}`,
-    count(backlog),
-    count(delivered),
-    problem ?? "",
-  ]);
+  const sinks = (relay?.sinks ?? []).map(sinkRow);
   if (bridge) {
     const sum = (key: "readings" | "deadLetters"): number => bridge.things.reduce((all, thing) => all + thing[key], 0);
     const dead = sum("deadLetters") > 0 ? `${count(sum("deadLetters"))} could not be read` : "";
     sinks.push(["bridge → kafka", "-", count(sum("readings")), bridge.kafka.problem ?? dead]);
   }
-  return table(["READINGS", "BACKLOG", "DELIVERED", "NOTE"], sinks);
+  const shown = table(["READINGS", "BACKLOG", "DELIVERED", "NOTE"], sinks);
+  return [...(shown ? [shown] : []), ...warningLines(relay?.notices ?? [])].join("\n") || undefined;
 }
 
 function switchRow(one: SwitchStatus): string[] {

@@ -37,8 +37,9 @@ groups:
           summary: "{{ $labels.stack }}: the block list {{ $labels.list }} is out of date, or was never loaded."
           description: Run "croft status", which says why it could not be read.
 
+      # The relay remembers a station for good. After a week, this takes it to have been retired.
       - alert: CroftStationSilent
-        expr: croft_relay_station_silence_seconds > 15 * 60
+        expr: croft_relay_station_silence_seconds > 15 * 60 < 7 * 86400
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.stack }}: station {{ $labels.station }} has been silent for {{ $value | humanizeDuration }}."
@@ -59,6 +60,13 @@ groups:
         annotations:
           summary: "{{ $labels.stack }}: the relay's outbox is nearly full, and a full one refuses uploads."
           description: Mend the destination that has the backlog, or give the outbox or its disk more room.
+
+      - alert: CroftReadingsSetAside
+        expr: croft_relay_sink_set_aside > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.stack }}: {{ $labels.sink }} has refused readings, which the relay has set aside."
+          description: Run "croft status", which gives the cause. The relay offers them again when it restarts.
 
       - alert: CroftBridgeStuck
         expr: croft_bridge_kafka_up == 0 or croft_bridge_hub_up == 0

@@ -57,6 +57,16 @@ test("shows Tor's bootstrap, the DNS figures, the stations and the backlogs", ()
   expect(screen).toMatch(/relay → kafka +1,200 +3 +down/);
 });
 
+test("shows what a sink has set aside or never acknowledges, and the relay's notices", () => {
+  const sink = { backlog: 0, delivered: 0, problem: null, sent: 0, setAside: 0 };
+  const sinks = [
+    { ...sink, name: "cwop", sent: 12 },
+    { ...sink, name: "kafka", setAside: 2, setAsideCause: "too large" },
+  ];
+  const screen = statusScreen(site({ relay: { stations: [], sinks, notices: ["The history is lost."] } }), now);
+  expect(screen).toMatch(/cwop +0 +0 +12 sent.*\n.*kafka +0 +0 +2 set aside: too large\n.*The history is lost/);
+});
+
 test("keeps to one screen, with the stations that are silent longest and none of their control codes", () => {
   const stations = [...Array.from({ length: 500 }, (_, at) => station(`pws_${at}`, 1)), station("\x1b[2Jshed", 9000)];
   const screen = statusScreen(site({ relay: { stations, sinks: [] } }), now);
