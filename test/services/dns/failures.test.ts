@@ -1,6 +1,6 @@
 // How other forwarders have failed, each under the name of its report. Those that need a network of their own are in
 // test/lab/peers/dns-host.test.ts (dnsproxy #161, dnscrypt-proxy #1433, AdGuardHome #4283) and
-// test/lab/site/dns.test.ts (moby #8795).
+// test/lab/site/dns.test.ts (moby #8795). One that needs a clock of its own is in timing.test.ts.
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { constants } from "node:http2";
@@ -19,19 +19,6 @@ const texts = (name, count) => ({
 });
 
 describe.concurrent("https_dns_proxy #189: a half-open connection", () => {
-  test.for([false, true])("is destroyed, and another circuit dialled (HTTP/1.1 only: %s)", async (http1) => {
-    await using rig = await startRig({
-      tor: true,
-      upstreams: [{ http1 }],
-      settings: { circuits: 1, timeoutSeconds: 3 },
-    });
-    const dead = rig.socks.streams.at(-1);
-    dead.frozen = true;
-    await until(async () => (await rig.ask("a.example")).rcode === "NOERROR");
-    expect(rig.socks.carrierOf(rig.doh.requests[0]).user).not.toBe(dead.user);
-    await until(() => !dead.open);
-  });
-
   test("is found out by a ping, with no query to lose", async () => {
     await using rig = await startRig({ tor: true, settings: { circuits: 1, timeoutSeconds: 1.5 } });
     const dead = rig.socks.streams.at(-1);

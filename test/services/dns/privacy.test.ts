@@ -27,9 +27,8 @@ describe.concurrent("what an upstream learns", () => {
 
   test("is padded to a multiple of 128 bytes, whatever the name's length", async () => {
     await using rig = await startRig();
-    // A name of 95 characters is the longest that fits in one block.
-    const names = [9, 30, 94, 95, 96, 97, 200, 253].map((size) => `${"a.".repeat(125)}example`.slice(-size));
-    await Promise.all(names.map((name) => rig.ask(name.replace(/^\./, "b"))));
+    const names = Array.from({ length: 122 }, (_, n) => `${"a.".repeat(n)}b.example`);
+    for (const name of [...names, ...names.slice(40, 48).map((name) => `b${name}`)]) await rig.ask(name);
     expect(new Set(rig.doh.requests.map(({ bytes }) => bytes.length))).toEqual(new Set([128, 256, 384]));
   });
 });
@@ -56,6 +55,7 @@ describe.concurrent("with Tor on", () => {
     const settings = ({ doh }) => ({ upstream: [doh.url], cache: { prefetch: false } });
     await using rig = await startRig({ tor: true, settings, respond: ({ name }) => address(name, "192.0.2.1", 1) });
     await rig.ask("known.example");
+    await until(() => rig.doh.handshakes.length === 4);
     fail(rig.socks);
 
     const stale = await until(async () => {
@@ -65,6 +65,7 @@ describe.concurrent("with Tor on", () => {
     expect(stale).toMatchObject({ rcode: "NOERROR", error: { code: 3 }, answers: [{ ttl: 30, data: "192.0.2.1" }] });
     expect(await rig.ask("new.example", "A", { edns: true })).toMatchObject({ rcode: "SERVFAIL", error: { code: 23 } });
     expect(await (await rig.get("/readyz")).text()).toMatch(/SOCKS proxy/);
+    expect(rig.doh.handshakes).toHaveLength(4);
     expect(rig.doh.handshakes.filter(({ port }) => !rig.socks.carrierOf({ fromPort: port }))).toEqual([]);
 
     rig.socks.close();

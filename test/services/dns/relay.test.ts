@@ -170,8 +170,8 @@ describe.concurrent("reaching an upstream", () => {
     [true, "1.1"],
   ])("posts RFC 8484 messages with id 0 (HTTP/1.1 only: %s)", async ([http1, httpVersion]) => {
     await using rig = await startRig({ upstreams: [{ http1 }] });
-    const answers = await Promise.all(Array.from({ length: 20 }, (_, n) => rig.ask(`n${n}.example`)));
-    expect(answers.flatMap(({ data }) => data)).toHaveLength(20);
+    const answers = await Promise.all(Array.from({ length: 40 }, (_, n) => rig.ask(`n${n}.example`)));
+    expect(answers.flatMap(({ data }) => data)).toHaveLength(40);
     const headers = { "content-type": "application/dns-message", accept: "application/dns-message" };
     expect(rig.doh.requests[0]).toMatchObject({ httpVersion, method: "POST", headers, query: { id: 0 } });
   });

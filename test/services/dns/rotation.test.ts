@@ -14,7 +14,7 @@ describe.concurrent("a rotation", () => {
     await using load = startLoad(rig.server);
     for (const round of [1, 2]) {
       const answered = load.outcomes.length;
-      await until(() => load.outcomes.length > answered + 8);
+      await until(() => load.outcomes.length > answered + 20);
       const old = [...rig.socks.streams];
       await rig.rotate();
       await rig.ask(`after${round}.example`);

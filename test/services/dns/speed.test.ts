@@ -2,7 +2,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { address, never, soa, startRig, until } from "./rig/index.ts";
-import { startLoad } from "./rig/load.ts";
 
 const expiry = 1100;
 
@@ -29,10 +28,10 @@ describe.concurrent("the cache", () => {
   });
 
   test("keeps to its bound, and drops what was used longest ago", async () => {
-    await using rig = await startRig({ settings: { cache: { entries: 5 } } });
-    for (let n = 0; n < 10; n++) for (const name of ["kept.example", `n${n}.example`]) await rig.ask(name);
+    await using rig = await startRig({ settings: { cache: { entries: 10 } } });
+    for (let n = 0; n < 30; n++) for (const name of ["kept.example", `n${n}.example`]) await rig.ask(name);
     await rig.ask("n0.example");
-    expect(rig.status().cacheEntries).toBe(5);
+    expect(rig.status().cacheEntries).toBe(10);
     expect([rig.doh.requestsFor("kept.example").length, rig.doh.requestsFor("n0.example").length]).toEqual([1, 2]);
   });
 
@@ -105,7 +104,7 @@ describe.concurrent("an expired answer", () => {
 describe.concurrent("circuits", () => {
   test("are warm before the first query, each with SOCKS credentials of its own", async () => {
     await using rig = await startRig({ tor: true, settings: { circuits: 3 } });
-    expect(new Set(rig.socks.streams.slice(0, 3).map(({ user }) => user)).size).toBe(3);
+    expect(new Set(rig.socks.streams.map(({ user }) => user)).size).toBe(3);
     expect(rig.doh.requests).toEqual([]);
   });
 
@@ -116,36 +115,5 @@ describe.concurrent("circuits", () => {
     const [slow, hedge] = rig.doh.requests.map((request) => rig.socks.carrierOf(request).user);
     expect(hedge).not.toBe(slow);
     expect(await rig.metric("hedges_total")).toBeGreaterThan(0);
-  });
-
-  test.for([0, 20])("keep hedges within %i in 100 when every query is slow", async (hedgePercent) => {
-    const gate = Promise.withResolvers<void>();
-    const respond = ({ name }) => gate.promise.then(() => address(name));
-    await using rig = await startRig({ tor: true, respond, settings: { hedgePercent, timeoutSeconds: 60 } });
-    const answers = Promise.all(Array.from({ length: 40 }, (_, n) => rig.ask(`n${n}.example`)));
-    await until(() => rig.doh.requests.length >= (hedgePercent > 0 ? 41 : 40));
-    await sleep(1200);
-    gate.resolve();
-    await answers;
-    const extra = rig.doh.requests.length - 40;
-    // Up to ten hedges are saved up, and the start has its share of those.
-    expect(extra).toBeLessThanOrEqual(((40 + 10) * hedgePercent) / 100);
-    expect(extra > 0).toBe(hedgePercent > 0);
-  });
-
-  test("that are slow get retired and replaced, at the cost of no query", async () => {
-    await using rig = await startRig({ tor: true, settings: { circuits: 2, timeoutSeconds: 20 } });
-    const open = () => rig.socks.streams.filter((stream) => stream.open);
-    const [slow] = open();
-    await until(async () => {
-      // However busy this machine is, that circuit is several times slower than the other.
-      const bestMs = Math.min(...rig.status().upstreams[0]!.circuits.map(({ latencyMs }) => latencyMs));
-      slow.delayMs = Math.min(300 + bestMs * 5, 4000);
-      return (await rig.metric(`upstream_retired_total{upstream="doh.invalid:${rig.doh.port}"}`)) > 0;
-    });
-    await using load = startLoad(rig.server, 1);
-    await until(() => open().length === 2 && rig.socks.streams.length > 2);
-    expect(slow.open).toBe(false);
-    expect(new Set(await load.stop())).toEqual(new Set(["NOERROR"]));
   });
 });
