@@ -1,12 +1,14 @@
 import { LRUCache } from "lru-cache";
 import type { DnsSettings } from "./settings.ts";
-import { type Answer, isUsable } from "./wire/answer.ts";
+import type { Answer } from "./wire/answer.ts";
 import type { Question } from "./wire/question.ts";
 
 export interface Entry extends Answer {
   /** In whole milliseconds, on the clock of `performance.now`. */
   readonly storedAt: number;
   hits: number;
+  /** The filter that last found nothing to block in it, which therefore need not look again. */
+  passedBy: object | undefined;
 }
 
 /** An answer that is used this often in one lifetime is popular, and has to earn that again in the next. */
@@ -19,6 +21,14 @@ const roundingMs = 1000;
 
 function expiryTime(entry: Entry): number {
   return entry.storedAt + entry.ttl * 1000;
+}
+
+export function ageSeconds(entry: Entry, now: number): number {
+  return Math.floor((now - entry.storedAt) / 1000);
+}
+
+function prefetchDelayMs(entry: Entry, leftMs: number): number {
+  return leftMs - Math.min(prefetchLeadMs, entry.ttl * 250);
 }
 
 /** Answers by question, fresh and stale. The least recently used go first. */
@@ -50,22 +60,22 @@ export class Cache {
   get(question: Question, now: number): Entry | undefined {
     const entry = this.#entries.get(question);
     if (entry === undefined) return undefined;
-    const leftMs = expiryTime(entry) - now;
-    if (leftMs > 0 && ++entry.hits === popularHits) {
-      this.#planPrefetch(question, leftMs - Math.min(prefetchLeadMs, entry.ttl * 250));
-    }
-    if (leftMs + this.#settings.staleSeconds * 1000 > 0) return entry;
+    if (expiryTime(entry) + this.#settings.staleSeconds * 1000 > now) return entry;
     this.#entries.delete(question);
     return undefined;
   }
 
-  /** A failure leaves the old entry in place, to be served stale. An answer that may not be cached still ends it. */
-  store(question: Question, answer: Answer, now: number): void {
-    if (!isUsable(answer)) return;
-    const { message, options, rcode, ttl } = answer;
+  /** A fresh entry has been given to a client. */
+  countHit(question: Question, entry: Entry, now: number): void {
+    if (++entry.hits === popularHits) this.#planPrefetch(question, prefetchDelayMs(entry, expiryTime(entry) - now));
+  }
+
+  /** Takes a usable answer. One that may not be cached still ends the old entry. */
+  store(question: Question, answer: Answer, now: number): Entry | undefined {
+    const { message, options, rcode, ttl, source } = answer;
     if (ttl === 0 || this.#settings.entries === 0) return void this.#entries.delete(question);
     const earlier = this.#entries.peek(question);
-    const entry = { message, options, rcode, ttl, storedAt: Math.floor(now), hits: 0 };
+    const entry = { message, options, rcode, ttl, source, storedAt: Math.floor(now), hits: 0, passedBy: undefined };
     this.#entries.set(question, entry);
 
     // A resolver that still holds our answer gives a refresh only what is left of its TTL. The name then keeps its
@@ -75,10 +85,32 @@ export class Cache {
       entry.hits = popularHits;
       this.#planPrefetch(question, ttl * 1000 + roundingMs);
     }
+    return entry;
   }
 
-  clear(): void {
-    this.#entries.clear();
+  /** Every entry, the least recently used first, so that restoring them in this order keeps it. */
+  snapshot(): [Question, Entry][] {
+    return [...this.#entries.rentries()] as [Question, Entry][];
+  }
+
+  /** Takes back an entry of an earlier run. A popular one is still refreshed before it expires. */
+  restore(question: Question, entry: Entry, now: number): void {
+    const leftMs = expiryTime(entry) - now;
+    if (this.#settings.entries === 0 || leftMs + this.#settings.staleSeconds * 1000 <= 0) return;
+    this.#entries.set(question, entry);
+    if (leftMs > 0 && entry.hits >= popularHits) this.#planPrefetch(question, prefetchDelayMs(entry, leftMs));
+  }
+
+  /** Gives the number of entries that went. */
+  forget(chosen: (question: Question) => boolean): number {
+    const questions = [...this.#entries.keys()].filter(chosen);
+    for (const question of questions) this.#entries.delete(question);
+    return questions.length;
+  }
+
+  /** Ends the prefetching. */
+  stop(): void {
+    for (const question of this.#prefetches.keys()) this.#cancelPrefetch(question);
   }
 
   #planPrefetch(question: Question, delayMs: number): void {

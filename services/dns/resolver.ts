@@ -1,168 +1,160 @@
 import type { Log } from "../runtime/log.ts";
-import { type Endpoint, parseEndpoint } from "../runtime/settings.ts";
-import { accessList } from "./access.ts";
-import { Cache, type Entry } from "./cache.ts";
-import { askLan } from "./lan.ts";
-import { Latencies } from "./latencies.ts";
+import { blockedAnswer } from "./block/answer.ts";
+import type { Blocking } from "./block/blocking.ts";
+import type { Filter, Ruling } from "./block/filter.ts";
+import { rank } from "./block/rule.ts";
+import { ageSeconds, type Entry } from "./cache.ts";
+import { type Client, Clients } from "./clients.ts";
+import type { Outcome } from "./failures.ts";
+import { Fetcher, type Forwarder } from "./fetcher.ts";
+import { Alias, Records } from "./local/records.ts";
+import { type Route, Zones } from "./local/zones.ts";
 import type { DnsSettings } from "./settings.ts";
-import { Timeout } from "./upstream/race.ts";
-import { type Answer, isUsable } from "./wire/answer.ts";
-import { extendedError, largestMessage, rcode } from "./wire/format.ts";
-import { type Query, readQuery } from "./wire/query.ts";
-import { dottedName, type Question, questionType } from "./wire/question.ts";
-import { answerReply, errorReply, explanation } from "./wire/reply.ts";
-import { typeName } from "./wire/type-names.ts";
-import { Zones } from "./zones.ts";
+import { isUsable } from "./wire/answer.ts";
+import type { Question } from "./wire/question.ts";
 
-/** Where the questions that may leave the LAN go. */
-export interface Forwarder {
-  readonly down: boolean;
-  resolve(question: Question): Promise<Answer>;
+/** What became of a question. */
+export interface Resolution {
+  readonly result: "hit" | "miss" | "stale" | "local" | "blocked" | "failed" | "overloaded";
+  readonly outcome: Outcome | Entry;
+  /** For how many whole seconds the answer has been kept. */
+  readonly age: number | "stale";
+  /** The rule that blocked it, or that let it through. */
+  readonly ruling?: Ruling;
 }
 
-/** A reply that is at hand is not wrapped in a promise, which would cost a cache hit a good part of its time. */
-export type Reply = Buffer | Promise<Buffer> | undefined;
+/** What is at hand is not wrapped in a promise, which would cost a cache hit a good part of its time. */
+export type Soon<Value> = Value | Promise<Value>;
 
-const prohibited = explanation(extendedError.prohibited);
-const overloaded = explanation(extendedError.other, "too many queries in flight");
-const unreachable = explanation(extendedError.noReachableAuthority);
-const networkError = explanation(extendedError.networkError);
-
-/** Turns a client's packet into its reply: from the cache, a local zone, the LAN's resolver or an upstream. */
-export class Resolver {
-  /** Each packet counts under one of these. */
-  readonly results = { hit: 0, miss: 0, stale: 0, local: 0, failed: 0, overloaded: 0, refused: 0, invalid: 0 };
-  readonly cache: Cache;
-  readonly allows: (address: string) => boolean;
-  /** Of the queries that had to wait. */
-  readonly latencies = new Latencies(1024);
-  /** Called with each such wait. */
-  onWait: (milliseconds: number) => void = () => {};
-  prefetches = 0;
-  waiting = 0;
-  readonly #settings: DnsSettings;
-  readonly #forwarder: Forwarder;
-  readonly #log: Log;
-  readonly #zones: Zones;
-  readonly #lan: Endpoint | undefined;
-  readonly #inFlight = new Map<Question, Promise<Answer | Error>>();
-  #warnedOfRefusal = false;
-
-  constructor(settings: DnsSettings, forwarder: Forwarder, log: Log) {
-    this.#settings = settings;
-    this.#forwarder = forwarder;
-    this.#log = log;
-    this.#zones = new Zones(settings.lan?.zones);
-    this.#lan = settings.lan && parseEndpoint(settings.lan.resolver);
-    this.allows = accessList(settings.allow);
-    this.cache = new Cache(settings.cache, (question) => this.#prefetch(question));
-  }
-
-  /** Never throws or rejects. Undefined means that the packet gets no reply. */
-  answer(packet: Buffer, client: string, transport: "udp" | "tcp"): Reply {
-    const query = readQuery(packet);
-    if (query !== undefined && !this.allows(client)) return this.#refuse(query, client);
-    if (query === undefined || typeof query.question === "number") {
-      this.results.invalid++;
-      return query && errorReply(query, query.question as number);
-    }
-    const { question } = query;
-    if (this.#settings.logNames) {
-      this.#log.info({ client, name: dottedName(question), type: typeName(questionType(question)) }, "query");
-    }
-
-    const limit = transport === "udp" ? query.udpSize : largestMessage;
-    const now = performance.now();
-    const entry = this.cache.get(question, now);
-    const age = entry === undefined ? 0 : Math.floor((now - entry.storedAt) / 1000);
-    if (entry === undefined || age >= entry.ttl) return this.#miss(query, question, entry, limit);
-    this.results.hit++;
-    return answerReply(query, entry, age, limit);
-  }
-
-  #refuse(query: Query, client: string): Buffer {
-    this.results.refused++;
-    if (!this.#warnedOfRefusal) this.#log.warn({ client }, 'refused a client. To serve it, add its subnet to "allow".');
-    this.#warnedOfRefusal = true;
-    return errorReply(query, rcode.refused, prohibited);
-  }
-
-  #miss(query: Query, question: Question, stale: Entry | undefined, limit: number): Reply {
-    const route = this.#zones.route(question);
-    if (typeof route !== "string") {
-      this.results.local++;
-      return answerReply(query, route, 0, limit);
-    }
-    const outcome = this.waiting < this.#settings.limits.queries ? this.#fetch(question, route) : undefined;
-    // In a known outage the fetch is only a check, and not worth the client's time (RFC 8767, section 5).
-    if (stale && (outcome === undefined || (route === "upstream" && this.#forwarder.down))) {
-      this.results.stale++;
-      return answerReply(query, stale, "stale", limit);
-    }
-    if (outcome) return this.#await(query, outcome, stale, limit);
-    this.results.overloaded++;
-    return errorReply(query, rcode.servFail, overloaded);
-  }
-
-  async #await(
-    query: Query,
-    pending: Promise<Answer | Error>,
-    stale: Entry | undefined,
-    limit: number,
-  ): Promise<Buffer> {
-    const since = performance.now();
-    this.waiting++;
-    const outcome = await (stale ? within(pending, this.#settings.cache.staleWaitSeconds * 1000) : pending);
-    this.waiting--;
-    const waited = performance.now() - since;
-    this.latencies.add(waited);
-    this.onWait(waited);
-
-    const answer = outcome instanceof Error ? undefined : outcome;
-    const usable = answer !== undefined && isUsable(answer);
-    this.results[usable ? "miss" : stale ? "stale" : "failed"]++;
-    if (stale && !usable) return answerReply(query, stale, "stale", limit);
-    if (answer) return answerReply(query, answer, 0, limit);
-    return errorReply(query, rcode.servFail, outcome instanceof Timeout ? unreachable : networkError);
-  }
-
-  /** Joins the fetch of this question that is under way, or starts one. Undefined if too many are under way. */
-  #fetch(question: Question, route: "upstream" | "lan"): Promise<Answer | Error> | undefined {
-    const shared = this.#inFlight.get(question);
-    if (shared || this.#inFlight.size >= this.#settings.limits.queries) return shared;
-    const asked =
-      route === "lan"
-        ? askLan(this.#lan as Endpoint, question, this.#settings.timeoutSeconds * 1000)
-        : this.#forwarder.resolve(question);
-    const outcome = asked.then(
-      (answer) => {
-        this.#inFlight.delete(question);
-        this.cache.store(question, answer, performance.now());
-        return answer;
-      },
-      (error: Error) => {
-        this.#inFlight.delete(question);
-        this.#log.debug({ route }, `a query failed: ${error.message}`);
-        return error;
-      },
-    );
-    this.#inFlight.set(question, outcome);
-    return outcome;
-  }
-
-  #prefetch(question: Question): void {
-    const route = this.#zones.route(question);
-    // Half of the limit is kept for queries that a client is waiting on.
-    if (typeof route !== "string" || this.#inFlight.size >= this.#settings.limits.queries / 2) return;
-    this.prefetches++;
-    void this.#fetch(question, route);
-  }
+function andThen<From, To>(value: Soon<From>, next: (value: From) => To): Soon<To> {
+  return value instanceof Promise ? value.then(next) : next(value);
 }
 
-/** The promise's value, or undefined if that takes too long. */
-function within<Value>(promise: Promise<Value>, milliseconds: number): Promise<Value | undefined> {
+/** The promise's value, or `fallback` if that takes too long. */
+function within<Value>(promise: Promise<Value>, milliseconds: number, fallback: Value): Promise<Value> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, milliseconds, undefined);
+    const timer = setTimeout(resolve, milliseconds, fallback);
     void promise.then(resolve).finally(() => clearTimeout(timer));
   });
+}
+
+const overload = new Error("too many queries in flight");
+
+function fromOutcome(outcome: Outcome, stale: Entry | undefined): Resolution {
+  if (!(outcome instanceof Error) && isUsable(outcome)) return { result: "miss", outcome, age: 0 };
+  if (stale) return { result: "stale", outcome: stale, age: "stale" };
+  return { result: outcome === overload ? "overloaded" : "failed", outcome, age: 0 };
+}
+
+function blocked(question: Question, filter: Filter, ruling: Ruling): Resolution {
+  // An address of 0.0.0.0 would tell Firefox that DoH is welcome.
+  const outcome = blockedAnswer(question, ruling.rank === rank.canary ? "nxdomain" : filter.answer);
+  return { result: "blocked", outcome, age: 0, ruling };
+}
+
+/** Answers a question: from the local records, by a rule, from the cache, or by asking another resolver. */
+export class Resolver {
+  readonly clients: Clients;
+  readonly fetcher: Fetcher;
+  readonly #settings: DnsSettings;
+  readonly #blocking: Blocking;
+  readonly #records: Records;
+  readonly #zones: Zones;
+  #opening: Promise<void> | undefined;
+
+  constructor(settings: DnsSettings, forwarder: Forwarder, blocking: Blocking, log: Log) {
+    this.#settings = settings;
+    this.#blocking = blocking;
+    this.#records = new Records(settings.records ?? {}, settings.captured ?? {});
+    this.#zones = new Zones(settings.lan?.zones, this.#records.names);
+    this.clients = new Clients(settings);
+    this.fetcher = new Fetcher(settings, forwarder, this.#zones, log);
+  }
+
+  get opening(): boolean {
+    return this.#opening !== undefined;
+  }
+
+  /** Makes questions wait until the lists are read. One answer that slipped past them would be kept by its client. */
+  holdUntil(opened: Promise<void>): void {
+    this.#opening = opened.then(() => {
+      this.#opening = undefined;
+    });
+  }
+
+  isLocalRecord(question: Question): boolean {
+    return this.#records.find(question) !== undefined;
+  }
+
+  /** Never throws or rejects. */
+  resolve(question: Question, client: Client, now: number): Soon<Resolution> {
+    const filter = this.#blocking.filter(client.group);
+    const entry = this.fetcher.cache.get(question, now);
+    if (entry?.passedBy === filter && ageSeconds(entry, now) < entry.ttl) return this.#hit(question, entry, now);
+
+    const local = this.#records.find(question);
+    if (local instanceof Alias) return this.#follow(local, client, now);
+    if (local) return { result: "local", outcome: local, age: 0 };
+    if (this.#opening) {
+      if (!this.clients.mayWait(client)) return fromOutcome(overload, undefined);
+      return this.#opening.then(() => this.resolve(question, client, performance.now()));
+    }
+    const ruling = filter.judge(question);
+    if (ruling?.blocks) return blocked(question, filter, ruling);
+    return andThen(this.#lookUp(question, client, entry, now), (found) =>
+      this.#screen(question, found, filter, ruling),
+    );
+  }
+
+  /** Groups share the cache, so targets are judged after it. A name that is allowed stays so, whatever they are. */
+  #screen(question: Question, found: Resolution, filter: Filter, allowedBy: Ruling | undefined): Resolution {
+    const { outcome } = found;
+    if (outcome instanceof Error) return allowedBy ? { ...found, ruling: allowedBy } : found;
+    const ruling = allowedBy ?? filter.judgeTargets(question, outcome);
+    if (ruling?.blocks) return blocked(question, filter, ruling);
+    if ("passedBy" in outcome) outcome.passedBy = filter;
+    return ruling ? { ...found, ruling } : found;
+  }
+
+  #follow(alias: Alias, client: Client, now: number): Soon<Resolution> {
+    const entry = this.fetcher.cache.get(alias.target, now);
+    return andThen(this.#lookUp(alias.target, client, entry, now), (found) => {
+      const { outcome, age } = found;
+      if (outcome instanceof Error) return found;
+      return age === "stale"
+        ? { ...found, outcome: alias.complete(outcome, 0) }
+        : { ...found, outcome: alias.complete(outcome, age), age: 0 };
+    });
+  }
+
+  #hit(question: Question, entry: Entry, now: number): Resolution {
+    this.fetcher.cache.countHit(question, entry, now);
+    return { result: "hit", outcome: entry, age: ageSeconds(entry, now) };
+  }
+
+  #lookUp(question: Question, client: Client, entry: Entry | undefined, now: number): Soon<Resolution> {
+    const route = this.#zones.route(question);
+    if (typeof route !== "string") return { result: "local", outcome: route, age: 0 };
+    if (entry && ageSeconds(entry, now) < entry.ttl) return this.#hit(question, entry, now);
+
+    const failure = this.fetcher.failures.get(question, now);
+    if (failure) return fromOutcome(failure, entry);
+    if (!this.clients.mayWait(client)) return fromOutcome(overload, entry);
+    const pending = this.fetcher.joined(question) ?? this.#fetchInTurn(question, route, client, now);
+    if (entry === undefined) return pending.then((outcome) => fromOutcome(outcome, undefined));
+    // In a known outage the fetch is only a check, and not worth the client's time (RFC 8767, section 5).
+    if (this.fetcher.isDown(route)) return fromOutcome(overload, entry);
+    const staleWaitMs = this.#settings.cache.staleWaitSeconds * 1000;
+    return within(pending, staleWaitMs, overload).then((outcome) => fromOutcome(outcome, entry));
+  }
+
+  /** An upstream takes only so many requests at once, so a client that sent more would make every other one wait. */
+  #fetchInTurn(question: Question, route: Route, client: Client, now: number): Promise<Outcome> {
+    if (client.hasTurn) return client.inTurn(() => this.fetcher.fetch(question, route));
+    const timeoutMs = this.#settings.timeoutSeconds * 1000;
+    const queued = client.inTurn(async () =>
+      performance.now() - now < timeoutMs ? this.fetcher.fetch(question, route) : overload,
+    );
+    return within(queued, timeoutMs, overload);
+  }
 }

@@ -1,6 +1,8 @@
 import { isIP } from "node:net";
 import { z } from "zod";
 import { endpoint, logLevel, secret } from "../runtime/settings.ts";
+import { blockSettings } from "./block/settings.ts";
+import { capturedSettings, recordSettings } from "./local/settings.ts";
 
 /** Each preset as its long form. The addresses after `#` spare a lookup of the upstream's own name. */
 export const presets: Readonly<Record<string, string>> = {
@@ -10,9 +12,14 @@ export const presets: Readonly<Record<string, string>> = {
   quad9: "https://dns.quad9.net/dns-query#9.9.9.9+149.112.112.112+2620:fe::fe",
 };
 
+/** An upstream's URL. A POST fills in none of a template's variables, as in `{?dns}` (RFC 8484, section 4.1). */
+export function upstreamUrl(text: string): string {
+  return text.replace(/^json\+|\{[^{}]*\}/g, "");
+}
+
 function isUpstream(text: string): boolean {
   if (Object.hasOwn(presets, text)) return true;
-  const url = URL.parse(text.replace(/^json\+/, ""));
+  const url = URL.parse(upstreamUrl(text));
   if (url?.protocol !== "https:" || url.username !== "" || url.password !== "") return false;
   const pins = url.hash === "" ? [] : url.hash.slice(1).split("+");
   return pins.every((address) => isIP(address) !== 0);
@@ -47,13 +54,30 @@ const privateSubnets = [
   ...["::1/128", "fc00::/7", "fe80::/10"],
 ];
 
+const group = z.strictObject({
+  clients: z.array(subnet).min(1).max(1000).describe("Its addresses and subnets; the narrowest match decides"),
+  block: blockSettings.prefault({}).describe("What to block for them, in place of the general `block`"),
+});
+
+const groups = z.record(z.string(), group).superRefine((given, context) => {
+  if (Object.keys(given).length > 64) return context.addIssue("give at most 64 groups");
+  const owners = new Map<string, string>();
+  for (const [name, { clients }] of Object.entries(given)) {
+    for (const client of new Set(clients)) {
+      const message = `${client} is also in the group ${owners.get(client)}; keep it in one`;
+      if (owners.has(client)) context.addIssue({ code: "custom", path: [name, "clients"], message });
+      owners.set(client, name);
+    }
+  }
+});
+
 export const dnsSettings = z.strictObject({
   listen: z
     .array(addressEndpoint)
     .min(1)
     .default(["127.0.0.1:53"])
     .describe("Where to answer, on UDP and TCP; 0.0.0.0 and [::] mean every address of their family"),
-  monitor: endpoint.optional().describe("Where to serve /healthz, /readyz, /metrics and /status.json"),
+  monitor: endpoint.optional().describe("Where to serve the page, /healthz, /readyz, /metrics and /status.json"),
   upstream: z
     .array(upstream)
     .min(1)
@@ -100,6 +124,10 @@ export const dnsSettings = z.strictObject({
     })
     .optional()
     .describe("Names that the LAN answers itself"),
+  records: recordSettings.optional(),
+  captured: capturedSettings.optional(),
+  block: blockSettings.prefault({}).describe("What to block"),
+  groups: groups.optional().describe("Clients with a `block` of their own, by a name of your choice"),
   allow: z.array(subnet).min(1).max(1000).default(privateSubnets).describe("Who may query"),
   cache: z
     .strictObject({
@@ -118,18 +146,36 @@ export const dnsSettings = z.strictObject({
         .default(1.8)
         .describe("How long to wait for a fresh answer before giving a stale one"),
       prefetch: z.boolean().default(true).describe("Refresh popular names before they expire"),
+      minSeconds: z.int().min(0).max(86_400).default(0).describe("The least time to keep an answer, whatever its TTL"),
+      persist: z.boolean().default(true).describe("Keep the cache on disk, so that it outlives a restart"),
     })
     .prefault({})
     .describe("The cache"),
   limits: z
     .strictObject({
       queries: z.int().min(1).max(100_000).default(2048).describe("The most queries that may wait for an answer"),
+      perClient: z
+        .int()
+        .min(1)
+        .max(100_000)
+        .default(80)
+        .describe("The most questions that one client may have on their way to upstreams; its others wait their turn"),
+      perSecond: z
+        .int()
+        .min(100)
+        .max(10_000_000)
+        .default(10_000)
+        .describe("The most UDP queries a second to take from one client while others are asking too"),
       connections: z.int().min(1).max(100_000).default(256).describe("The most TCP clients at once"),
       idleSeconds: z.number().min(0.1).max(3600).default(30).describe("How long a TCP client may go without a query"),
     })
     .prefault({})
     .describe("Limits on what clients can hold"),
-  logNames: z.boolean().default(false).describe("Log each query's client, name and type"),
+  dataDir: z.string().min(1).optional().describe("A folder for the cache, the fetched lists and the control socket"),
+  logNames: z
+    .boolean()
+    .default(false)
+    .describe("Log each query's client, name and type, and show names and clients on the monitor's page"),
   logLevel,
 });
 

@@ -1,7 +1,7 @@
 // Google's JSON API for DNS, which Cloudflare and others also speak.
 import { z } from "zod";
 import { type Answer, readAnswer } from "../wire/answer.ts";
-import { compose, type WireRecord } from "../wire/compose.ts";
+import { compose, composeAnswer } from "../wire/compose.ts";
 import { extendedError, flag, foldCase, rcode } from "../wire/format.ts";
 import {
   disablesChecking,
@@ -12,6 +12,7 @@ import {
   wantsDnssec,
   wireName,
 } from "../wire/question.ts";
+import type { WireRecord } from "../wire/records.ts";
 import { explanation } from "../wire/reply.ts";
 import { typeName } from "../wire/type-names.ts";
 import { name } from "./fields.ts";
@@ -68,7 +69,7 @@ export function readJsonAnswer(body: Buffer, question: Question, age: number, ba
         converted.push({ name: name(owner), type, ttl, data: recordData(type, data, bareText) });
       } catch (error) {
         const why = `cannot convert ${typeName(type)} from JSON (${(error as Error).message}); use an RFC 8484 upstream`;
-        const failure = readAnswer(compose(question, rcode.servFail, [], []), question);
+        const failure = composeAnswer(question, rcode.servFail, [], []);
         return { ...failure, options: explanation(extendedError.notSupported, why) };
       }
     }

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, isIPv6, type Server } from "node:net";
 import { explainListenError } from "../../runtime/listen.ts";
 import type { Endpoint } from "../../runtime/settings.ts";
-import type { Resolver } from "../resolver.ts";
+import type { Responder } from "../responder.ts";
 import type { DnsSettings } from "../settings.ts";
 import { TcpClients } from "./tcp.ts";
 import { UdpListener } from "./udp.ts";
@@ -11,12 +11,12 @@ import { UdpListener } from "./udp.ts";
 export class Listeners {
   readonly addresses: Endpoint[] = [];
   readonly tcpClients: TcpClients;
-  readonly #resolver: Resolver;
+  readonly #responder: Responder;
   readonly #pairs: { tcp: Server; udp: UdpListener }[] = [];
 
-  constructor(resolver: Resolver, limits: DnsSettings["limits"]) {
-    this.#resolver = resolver;
-    this.tcpClients = new TcpClients(resolver, limits);
+  constructor(responder: Responder, limits: DnsSettings["limits"]) {
+    this.#responder = responder;
+    this.tcpClients = new TcpClients(responder, limits);
   }
 
   /** With port 0, the port that TCP gets may be taken in UDP, and another is tried. */
@@ -31,7 +31,7 @@ export class Listeners {
     const address = { host: wanted.host, port: (tcp.address() as AddressInfo).port };
     // A failure to accept, as when file descriptors run out, passes by itself.
     tcp.on("error", () => {});
-    const udp = new UdpListener(address, this.#resolver);
+    const udp = new UdpListener(address, this.#responder);
     try {
       await udp.start();
     } catch (error) {

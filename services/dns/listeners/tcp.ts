@@ -1,5 +1,5 @@
 import { createServer, type Server, type Socket } from "node:net";
-import type { Resolver } from "../resolver.ts";
+import type { Responder } from "../responder.ts";
 import type { DnsSettings } from "../settings.ts";
 import { Frames, frame } from "../wire/stream.ts";
 
@@ -7,19 +7,19 @@ import { Frames, frame } from "../wire/stream.ts";
 const mostPipelined = 256;
 
 /** One client's connection. Queries are answered as their answers come, in any order (RFC 7766). */
-class Client {
+class Connection {
+  readonly address: string;
   readonly #socket: Socket;
-  readonly #address: string;
-  readonly #resolver: Resolver;
+  readonly #responder: Responder;
   readonly #idleTimer: NodeJS.Timeout;
   #frames = new Frames();
   #owed = 0;
   #finishing = false;
 
-  constructor(socket: Socket, resolver: Resolver, idleMs: number) {
+  constructor(socket: Socket, responder: Responder, idleMs: number) {
     this.#socket = socket;
-    this.#address = socket.remoteAddress ?? "";
-    this.#resolver = resolver;
+    this.address = socket.remoteAddress ?? "";
+    this.#responder = responder;
     // Only a whole query restarts this, so a client that drips bytes cannot hold its place.
     this.#idleTimer = setTimeout(() => (this.idle ? socket.destroy() : this.#idleTimer.refresh()), idleMs);
     socket.on("close", () => clearTimeout(this.#idleTimer));
@@ -63,7 +63,7 @@ class Client {
 
   #answer(packet: Buffer): void {
     this.#idleTimer.refresh();
-    const reply = this.#resolver.answer(packet, this.#address, "tcp");
+    const reply = this.#responder.answer(packet, this.address, "tcp");
     if (reply === undefined) {
       // What is not a query at all is another protocol, or a stream that has lost its framing. Nothing after it counts.
       this.#frames = new Frames();
@@ -83,12 +83,12 @@ class Client {
 
 /** The TCP clients of every listening address, under one limit. */
 export class TcpClients {
-  readonly #clients = new Set<Client>();
-  readonly #resolver: Resolver;
+  readonly #clients = new Set<Connection>();
+  readonly #responder: Responder;
   readonly #limits: DnsSettings["limits"];
 
-  constructor(resolver: Resolver, limits: DnsSettings["limits"]) {
-    this.#resolver = resolver;
+  constructor(responder: Responder, limits: DnsSettings["limits"]) {
+    this.#responder = responder;
     this.#limits = limits;
   }
 
@@ -110,19 +110,22 @@ export class TcpClients {
 
   #accept(socket: Socket): void {
     socket.on("error", () => {});
-    const allowed = this.#resolver.allows(socket.remoteAddress ?? "");
-    if (!allowed) this.#resolver.results.refused++;
-    if (!allowed || !this.#makeRoom()) return void socket.destroy();
-    const client = new Client(socket, this.#resolver, this.#limits.idleSeconds * 1000);
+    const { allowed, address } = this.#responder.clients.at(socket.remoteAddress ?? "");
+    if (!allowed) this.#responder.results.refused++;
+    if (!allowed || !this.#makeRoom(address)) return void socket.destroy();
+    const client = new Connection(socket, this.#responder, this.#limits.idleSeconds * 1000);
     this.#clients.add(client);
     socket.on("close", () => this.#clients.delete(client));
   }
 
-  /** At the limit the oldest idle client goes, so that idle connections cannot lock the LAN out. */
-  #makeRoom(): boolean {
+  /** At the limit one connection goes, so that neither idle ones nor one host's busy ones can lock the LAN out. */
+  #makeRoom(newcomer: string): boolean {
     if (this.#clients.size < this.#limits.connections) return true;
-    const idle = this.#clients.values().find((client) => client.idle);
-    idle?.destroy();
-    return idle !== undefined && this.#clients.delete(idle);
+    const byAddress = Map.groupBy(this.#clients, ({ address }) => address);
+    const most = byAddress.values().reduce((longest, held) => (held.length > longest.length ? held : longest));
+    const hogs = most.length > (byAddress.get(newcomer)?.length ?? 0) + 1;
+    const leaving = [...most, ...this.#clients].find(({ idle }) => idle) ?? (hogs ? most[0] : undefined);
+    leaving?.destroy();
+    return leaving !== undefined && this.#clients.delete(leaving);
   }
 }

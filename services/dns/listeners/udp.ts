@@ -4,7 +4,7 @@ import { isIPv6 } from "node:net";
 import { networkInterfaces } from "node:os";
 import { explainListenError } from "../../runtime/listen.ts";
 import type { Endpoint } from "../../runtime/settings.ts";
-import type { Resolver } from "../resolver.ts";
+import type { Responder } from "../responder.ts";
 
 /** Room for a burst of some thousands of queries, where the system allows it. */
 const receiveBufferBytes = 4 * 2 ** 20;
@@ -30,16 +30,16 @@ function localAddresses(family: 4 | 6): string[] {
  */
 export class UdpListener {
   readonly #address: Endpoint;
-  readonly #resolver: Resolver;
+  readonly #responder: Responder;
   readonly #family: 4 | 6;
   readonly #wildcard: boolean;
   readonly #sockets = new Map<string, Socket>();
   #scannedAt = Number.NEGATIVE_INFINITY;
   #state: "open" | "draining" | "closed" = "open";
 
-  constructor(address: Endpoint, resolver: Resolver) {
+  constructor(address: Endpoint, responder: Responder) {
     this.#address = address;
-    this.#resolver = resolver;
+    this.#responder = responder;
     this.#family = isIPv6(address.host) ? 6 : 4;
     this.#wildcard = /^[0.:]+$/.test(address.host);
   }
@@ -112,7 +112,7 @@ export class UdpListener {
   #receive(socket: Socket, host: string, packet: Buffer, { address, port }: RemoteInfo): void {
     // Nothing can be sent to port 0, and Node throws on the attempt.
     if (this.#state !== "open" || port === 0) return;
-    const reply = this.#resolver.answer(packet, address, "udp");
+    const reply = this.#responder.answer(packet, address, "udp");
     if (reply instanceof Promise) {
       void reply.then((late) => this.#sockets.get(host) === socket && socket.send(late, port, address));
     } else if (reply !== undefined) socket.send(reply, port, address);

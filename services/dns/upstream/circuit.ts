@@ -32,6 +32,8 @@ export class Circuit {
   outgoing = false;
   /** Requests that have failed since one succeeded. */
   failures = 0;
+  /** It has failed the probe too, so the fault is not with the names that it was asked. */
+  failedProbe = false;
   readonly #options: CircuitOptions;
   readonly #pending = new Set<Pending>();
   readonly #detours = new Map<string, Promise<Connection>>();

@@ -12,6 +12,8 @@ export interface HttpResponse {
   /** How many seconds an HTTP cache has held it. */
   readonly age: number;
   readonly location: string | undefined;
+  readonly retryAfter: string | undefined;
+  readonly date: string | undefined;
   readonly body: Buffer;
 }
 
@@ -36,6 +38,9 @@ export class ConnectionLost extends Error {
   }
 }
 
+/** The server has said that it never took the request up, so it is safe to send again (RFC 9113, section 8.7). */
+export class Unprocessed extends ConnectionLost {}
+
 /** A DNS message takes at most 64 KiB, and its JSON several times that. */
 const largestBody = 512 * 1024;
 
@@ -59,6 +64,6 @@ export function readResponse(status: number, headers: IncomingHttpHeaders, strea
   stream.on("end", () => {
     const age = headers.age !== undefined && /^\d+$/.test(headers.age) ? Number(headers.age) : 0;
     const body = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
-    settle({ status, age, location: headers.location, body });
+    settle({ status, age, location: headers.location, retryAfter: headers["retry-after"], date: headers.date, body });
   });
 }

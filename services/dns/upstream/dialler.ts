@@ -1,7 +1,7 @@
 import { lookup } from "node:dns";
 import { once } from "node:events";
 import { connect, isIP, type LookupFunction, type Socket } from "node:net";
-import { connect as connectTls, createSecureContext, type SecureContext, type TLSSocket } from "node:tls";
+import { connect as connectTls, createSecureContext, type SecureContext, TLSSocket } from "node:tls";
 import { SocksClient } from "socks";
 import { type Endpoint, formatEndpoint } from "../../runtime/settings.ts";
 import type { Connection } from "./connection.ts";
@@ -15,8 +15,26 @@ export interface Destination {
 
 export interface DiallerOptions {
   readonly socks: Endpoint | undefined;
-  readonly authorities: string | undefined;
+  readonly authorities: string | string[] | undefined;
   readonly timeoutMs: number;
+}
+
+/** Tor gives a stream this long to find a circuit (`SocksTimeout`). Giving up sooner would only start its work anew. */
+const tunnelTimeoutMs = 120_000;
+/** The proxy is near, so one that takes longer has gone, and its name may by now lead to another address. */
+const proxyTimeoutMs = 3000;
+
+const tunnelFailure = "the SOCKS proxy could not connect";
+const tlsFailure = "TLS failed";
+
+/** Tor could not carry the connection. `proxyAway` says that Tor itself did not answer, or went while it worked. */
+export class TunnelFailed extends Error {
+  readonly proxyAway: boolean;
+
+  constructor(message: string, proxyAway: boolean) {
+    super(message);
+    this.proxyAway = proxyAway;
+  }
 }
 
 function pinnedLookup(pins: readonly string[]): LookupFunction {
@@ -29,7 +47,14 @@ function failureReason(error: Error): string {
   return error.name === "AbortError" && error.cause instanceof Error ? error.cause.message : error.message;
 }
 
-/** The only code that opens a socket towards an upstream. With `socks` set, it opens them to the proxy alone. */
+/** The proxy gets the host's name, never an address that was looked up here. */
+async function tunnel(socket: Socket, socks: Endpoint, destination: Endpoint, identity: string): Promise<void> {
+  const proxy = { ...socks, type: 5, userId: identity, password: identity } as const;
+  const timeout = tunnelTimeoutMs;
+  await SocksClient.createConnection({ command: "connect", proxy, destination, timeout, existing_socket: socket });
+}
+
+/** The only code that opens a socket towards an upstream or a list. With `socks` set, it opens them to the proxy alone. */
 export class Dialler {
   readonly #options: DiallerOptions;
   readonly #secureContext: SecureContext;
@@ -48,10 +73,10 @@ export class Dialler {
 
   /** Tor keeps streams with different `identity` on different circuits. */
   async connect(destination: Destination, identity: string): Promise<{ connection: Connection; roundTripMs: number }> {
-    const { socket, roundTripMs } = await this.#dial(destination, identity, ["h2", "http/1.1"]);
-    const another = async (): Promise<TLSSocket> => (await this.#dial(destination, identity, ["http/1.1"])).socket;
+    const { socket, roundTripMs } = await this.dial(destination, identity, ["h2", "http/1.1"]);
+    const another = async (): Promise<Socket> => (await this.dial(destination, identity, ["http/1.1"])).socket;
     const connection =
-      socket.alpnProtocol === "h2"
+      socket instanceof TLSSocket && socket.alpnProtocol === "h2"
         ? new Http2Connection(destination.url, socket)
         : new Http1Connection(destination.url, socket, another);
     return { connection, roundTripMs };
@@ -61,26 +86,44 @@ export class Dialler {
     for (const dial of this.#unfinished) dial.abort(new Error("the converter is stopping"));
   }
 
-  async #dial(
+  /** The socket is encrypted unless the URL is `http:`. */
+  async dial(
     { url, pins }: Destination,
     identity: string,
     ALPNProtocols: string[],
-  ): Promise<{ socket: TLSSocket; roundTripMs: number }> {
+  ): Promise<{ socket: Socket; roundTripMs: number }> {
     const { socks, timeoutMs } = this.#options;
-    const target = { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || 443) };
+    const secure = url.protocol === "https:";
+    const target = { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || (secure ? 443 : 80)) };
     const dial = new AbortController();
     const { signal } = dial;
-    const timer = setTimeout(() => dial.abort(new Error(`no connection within ${timeoutMs / 1000} s`)), timeoutMs);
     const find = socks || pins.length === 0 ? this.#systemLookup : pinnedLookup(pins);
     const plain = connect({ ...(socks ?? target), lookup: find, autoSelectFamily: true, noDelay: true, signal });
     plain.on("error", () => {});
+
+    const step = async <Result>(failure: string, limitMs: number, work: Promise<Result>): Promise<Result> => {
+      const timer = setTimeout(() => dial.abort(new Error(`no connection within ${limitMs / 1000} s`)), limitMs);
+      try {
+        return await work;
+      } catch (error) {
+        const { code } = error as NodeJS.ErrnoException;
+        // No `cause`: the SOCKS library's errors carry the credentials.
+        const message = `${failure}: ${failureReason(signal.reason ?? error)}`;
+        plain.destroy();
+        if (!socks || (failure === tlsFailure && code !== "ECONNRESET")) throw new Error(message);
+        throw new TunnelFailed(message, failure !== tunnelFailure || !/rejected|timed out|within/.test(message));
+      } finally {
+        clearTimeout(timer);
+      }
+    };
     this.#unfinished.add(dial);
-    let step = socks ? `cannot reach the SOCKS proxy at ${formatEndpoint(socks)}` : "cannot connect";
     try {
-      await once(plain, "connect", { signal });
-      step = "the SOCKS proxy could not connect";
-      if (socks) await this.#tunnel(plain, target, identity);
-      step = "TLS failed";
+      const connected = once(plain, "connect", { signal });
+      if (socks) {
+        await step(`cannot reach the SOCKS proxy at ${formatEndpoint(socks)}`, proxyTimeoutMs, connected);
+        await step(tunnelFailure, tunnelTimeoutMs, tunnel(plain, socks, target, identity));
+      } else await step("cannot connect", timeoutMs, connected);
+      if (!secure) return { socket: plain, roundTripMs: 0 };
       const started = performance.now();
       // No session is passed in: resuming one would tie the new circuit to the old.
       const socket = connectTls({
@@ -90,23 +133,11 @@ export class Dialler {
         secureContext: this.#secureContext,
         ALPNProtocols,
       }).on("error", () => {});
-      await once(socket, "secureConnect", { signal });
+      await step(tlsFailure, timeoutMs, once(socket, "secureConnect", { signal }));
       return { socket, roundTripMs: performance.now() - started };
-    } catch (error) {
-      plain.destroy();
-      // No `cause`: the SOCKS library's errors carry the credentials.
-      throw new Error(`${step}: ${failureReason(signal.reason ?? error)}`);
     } finally {
-      clearTimeout(timer);
       this.#unfinished.delete(dial);
     }
-  }
-
-  /** The proxy gets the host's name, never an address that was looked up here. */
-  async #tunnel(socket: Socket, destination: Endpoint, identity: string): Promise<void> {
-    const { socks, timeoutMs: timeout } = this.#options;
-    const proxy = { ...(socks as Endpoint), type: 5, userId: identity, password: identity } as const;
-    await SocksClient.createConnection({ command: "connect", proxy, destination, timeout, existing_socket: socket });
   }
 
   readonly #systemLookup: LookupFunction = (host, options, found) => {

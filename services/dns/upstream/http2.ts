@@ -1,4 +1,4 @@
-import { type ClientHttp2Session, connect, constants } from "node:http2";
+import { type ClientHttp2Session, type ClientHttp2Stream, connect, constants } from "node:http2";
 import type { TLSSocket } from "node:tls";
 import {
   type Connection,
@@ -7,18 +7,22 @@ import {
   readResponse,
   requestHeaders,
   type Settle,
+  Unprocessed,
 } from "./connection.ts";
 
 export class Http2Connection implements Connection {
   readonly protocol = "h2";
   readonly #session: ClientHttp2Session;
   readonly #socket: TLSSocket;
+  /** From the server's GOAWAY. */
+  #lastStream: number | undefined;
 
   constructor(url: URL, socket: TLSSocket) {
     this.#socket = socket;
     this.#session = connect(url.origin, { createConnection: () => socket, settings: { enablePush: false } });
     // Each request hears of the error through its own stream.
     this.#session.on("error", () => {});
+    this.#session.on("goaway", (_code, lastStream) => (this.#lastStream = lastStream));
   }
 
   /** Node closes the session on GOAWAY, and lets the streams that the server accepted finish. */
@@ -34,9 +38,9 @@ export class Http2Connection implements Connection {
       answered = true;
       readResponse(Number(received[":status"]), received, stream, settle);
     });
-    stream.on("error", (error) => settle(new ConnectionLost(error)));
+    stream.on("error", (error) => settle(this.#loss(stream, error)));
     stream.on("close", () => {
-      if (!answered || !stream.readableEnded) settle(new ConnectionLost());
+      if (!answered || !stream.readableEnded) settle(this.#loss(stream));
       // Node holds each stream until a full collection, and through these it would hold all of the query's objects.
       stream.removeAllListeners();
     });
@@ -52,5 +56,10 @@ export class Http2Connection implements Connection {
     this.#session.destroy();
     // The session would wait for the peer to close its side, which a dead peer never does.
     this.#socket.destroy();
+  }
+
+  #loss({ id = Number.POSITIVE_INFINITY, rstCode }: ClientHttp2Stream, cause?: Error): ConnectionLost {
+    const refused = rstCode === constants.NGHTTP2_REFUSED_STREAM || id > (this.#lastStream ?? id);
+    return refused ? new Unprocessed(cause) : new ConnectionLost(cause);
   }
 }

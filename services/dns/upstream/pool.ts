@@ -1,22 +1,18 @@
-import { randomBytes } from "node:crypto";
-import type { Log } from "../../runtime/log.ts";
 import { Latencies } from "../latencies.ts";
 import type { Answer } from "../wire/answer.ts";
 import { probeQuestion, type Question } from "../wire/question.ts";
-import { Circuit } from "./circuit.ts";
-import { type Connection, ConnectionLost } from "./connection.ts";
-import type { Dialler } from "./dialler.ts";
-import type { Upstream } from "./upstream.ts";
+import type { Circuit } from "./circuit.ts";
+import { Circuits, type CircuitsOptions } from "./circuits.ts";
+import { ConnectionLost, Unprocessed } from "./connection.ts";
+import { Health } from "./health.ts";
+import { Rests, restMs } from "./retry-after.ts";
 
-export interface PoolOptions {
-  readonly upstream: Upstream;
-  readonly dialler: Dialler;
+export interface PoolOptions extends CircuitsOptions {
   readonly size: number;
-  /** How long one query may take. Every other interval here is a multiple of it. */
-  readonly timeoutMs: number;
+  /** Whether each circuit reaches the upstream from an address of its own, as through Tor. */
+  readonly isolated: boolean;
   /** Whether to warm every circuit before the first query. A standby keeps one. */
   readonly preferred: boolean;
-  readonly log: Log;
 }
 
 /** What the attempts at one question share. */
@@ -27,35 +23,29 @@ export interface Attempts {
   readonly over: boolean;
 }
 
-/** After this many failures in a row, a circuit is replaced and an upstream is passed over. */
-const strikes = 3;
 /** A circuit is slow when it takes this many times as long as the best, and the difference can be felt. */
 const slowRatio = 2;
 const slowMarginMs = 50;
+const askedToWait = "it has asked for a pause in requests (HTTP status 429 or 503)";
 
-/** The warm circuits to one upstream. */
+/** One upstream: which of its circuits to ask, which to replace, and whether it is to be relied on. */
 export class Pool {
   readonly latencies = new Latencies(256);
   readonly counts = { requests: 0, failures: 0, retired: 0 };
   readonly #options: PoolOptions;
-  #circuits: Circuit[] = [];
-  readonly #draining = new Set<Circuit>();
-  /** Those of connections that the server closed. Using one again spares Tor the building of a circuit. */
-  #spareIdentities: string[] = [];
-  /** Each dial in progress. One that is no longer here when it connects predates a rotation. */
-  readonly #dials = new Set<object>();
-  #arrival: PromiseWithResolvers<void> | undefined;
-  #dialProblem: string | undefined;
-  #dialFailures = 0;
-  #requestProblem = "";
-  #requestFailures = 0;
+  readonly #circuits: Circuits;
+  readonly #health = new Health();
+  readonly #rests: Rests;
   #reported: string | undefined;
   #usedAt: number;
-  readonly #next = { dial: 0, probe: 0, retirement: 0 };
+  readonly #next = { probe: 0, retirement: 0 };
   #stopped = false;
 
   constructor(options: PoolOptions) {
     this.#options = options;
+    this.#circuits = new Circuits(options);
+    this.#circuits.onDialled = () => this.#report();
+    this.#rests = new Rests(options.isolated);
     this.#usedAt = options.preferred ? performance.now() : Number.NEGATIVE_INFINITY;
   }
 
@@ -63,14 +53,21 @@ export class Pool {
     return this.#options.upstream.label;
   }
 
+  get size(): number {
+    return this.#options.size;
+  }
+
   get circuits(): readonly Circuit[] {
-    return this.#circuits;
+    return this.#circuits.held;
+  }
+
+  get awaitingTor(): boolean {
+    return this.#circuits.awaitingTor;
   }
 
   /** Why this upstream is not to be relied on just now. */
   get problem(): string | undefined {
-    if (this.#circuits.length === 0 && this.#dialProblem !== undefined) return this.#dialProblem;
-    return this.#requestFailures >= strikes ? this.#requestProblem : undefined;
+    return this.#circuits.problem ?? (this.#resting ? askedToWait : this.#health.problem);
   }
 
   /** Whether it has ever connected, and has no problem now. */
@@ -78,9 +75,13 @@ export class Pool {
     return this.#reported !== undefined && this.problem === undefined;
   }
 
-  /** The open circuit with the shortest expected wait. */
+  get #resting(): boolean {
+    return this.circuits.length > 0 && this.circuits.every(({ identity }) => this.#rests.holds(identity));
+  }
+
+  /** The circuit with the shortest expected wait, of those that may be used. */
   best(except: readonly Circuit[] = []): Circuit | undefined {
-    const usable = this.#circuits.filter((circuit) => circuit.open && !except.includes(circuit));
+    const usable = this.#usable().filter((circuit) => !except.includes(circuit));
     if (usable.length < 2) return usable[0];
     const now = performance.now();
     return usable.reduce((best, circuit) => (circuit.cost(now) < best.cost(now) ? circuit : best));
@@ -89,42 +90,45 @@ export class Pool {
   /** Asks on the best circuit that is not in `tried`, and adds it there. Queries that find none share one dial. */
   ask(attempts: Attempts): Promise<Answer> {
     this.#usedAt = performance.now();
-    const send = (circuit: Circuit): Promise<Answer> => {
+    const send = (circuit: Circuit | undefined): Promise<Answer> => {
       if (attempts.over) return Promise.reject(new Error("the query ended before there was a connection"));
+      if (circuit === undefined) return Promise.reject(this.#resting ? new Error(askedToWait) : new Unprocessed());
       attempts.tried.push(circuit);
       return this.#askOn(circuit, attempts.question);
     };
     const circuit = this.best(attempts.tried) ?? this.best();
-    return circuit ? send(circuit) : this.#nextCircuit().then(send);
+    return circuit || this.#resting ? send(circuit) : this.#circuits.arrival().then(() => send(this.best()));
+  }
+
+  /** A query has waited so long that it goes elsewhere. */
+  doubt(): void {
+    this.#health.failed();
+    this.#probe(performance.now());
   }
 
   /** Moves to new circuits, and resolves once new queries take them. If none can be built, it keeps trying. */
-  async rotate(): Promise<void> {
-    for (const circuit of this.#circuits) circuit.outgoing = true;
-    this.#spareIdentities = [];
-    this.#dials.clear();
-    this.#next.dial = 0;
+  rotate(): Promise<void> {
+    this.#circuits.renew();
     this.#fill(performance.now());
-    await this.#nextCircuit();
+    return this.#circuits.arrival();
   }
 
   /** Housekeeping, to be called many times per timeout. */
   tend(now: number): void {
-    this.#sweep(now);
-    this.#retireSlowest(now);
+    this.#circuits.sweep(now);
+    this.#retireWorst(now);
     this.#fill(now);
-    const circuit = this.#requestFailures >= strikes && now >= this.#next.probe ? this.best() : undefined;
-    if (circuit) {
-      this.#next.probe = now + this.#options.timeoutMs / 2;
-      this.#askOn(circuit, probeQuestion).catch(() => {});
-    }
+    this.#probe(now);
+    if (this.#reported !== undefined) this.#report();
   }
 
   stop(): void {
     this.#stopped = true;
-    this.#dials.clear();
-    this.#arrival?.reject(new Error("the converter is stopping"));
-    for (const circuit of [...this.#circuits.splice(0), ...this.#draining]) circuit.destroy();
+    this.#circuits.stop();
+  }
+
+  #usable(): Circuit[] {
+    return this.circuits.filter((circuit) => circuit.open && !this.#rests.holds(circuit.identity));
   }
 
   async #askOn(circuit: Circuit, question: Question): Promise<Answer> {
@@ -132,61 +136,58 @@ export class Pool {
     const sentAt = performance.now();
     this.counts.requests++;
     try {
-      const answer = upstream.read(await circuit.request(upstream.request(question)), question);
+      const response = await circuit.request(upstream.request(question));
+      const rest = restMs(response);
+      if (rest !== undefined) this.#rests.begin(circuit.identity, rest);
+      const answer = upstream.read(response, question);
       this.latencies.add(performance.now() - sentAt);
-      this.#requestFailures = circuit.failures = 0;
+      this.#health.answered();
+      circuit.failures = 0;
+      circuit.failedProbe = false;
       return answer;
     } catch (error) {
       this.counts.failures++;
+      // An upstream that asks for a pause has said what is wrong, and probes would only add to its load.
+      if (this.#rests.holds(circuit.identity)) throw error;
       circuit.failures++;
       // One closed connection fails all of its requests at once, and says little about the upstream.
-      if (!(error instanceof ConnectionLost) || circuit.failures === 1) this.#requestFailures++;
-      this.#requestProblem = (error as Error).message;
+      if (!(error instanceof ConnectionLost) || circuit.failures === 1) this.#health.failed();
+      this.#probe(performance.now());
       throw error;
-    } finally {
+    }
+  }
+
+  /** Probes every circuit while the upstream is in doubt, one while it is down, and any that fails by itself. */
+  #probe(now: number): void {
+    if (now < this.#next.probe || this.#stopped) return;
+    const { inDoubt, problem } = this.#health;
+    const suspects = this.#usable().filter((circuit) => inDoubt || (circuit.failures > 1 && !circuit.failedProbe));
+    const chosen = problem === undefined ? suspects : suspects.filter((circuit) => circuit === this.best());
+    if (chosen.length === 0) return;
+    this.#next.probe = Number.POSITIVE_INFINITY;
+    const probes = chosen.map((circuit) =>
+      this.#askOn(circuit, probeQuestion).then(
+        () => undefined,
+        (error: Error) => {
+          circuit.failedProbe = !this.#rests.holds(circuit.identity);
+          return error;
+        },
+      ),
+    );
+    void (inDoubt ? this.#health.judge(probes) : Promise.all(probes)).then(() => {
+      this.#next.probe = performance.now() + this.#options.timeoutMs / (this.#health.problem === undefined ? 10 : 2);
       this.#report();
-    }
-  }
-
-  async #nextCircuit(): Promise<Circuit> {
-    if (this.#stopped) throw new Error("the converter is stopping");
-    this.#sweep(performance.now());
-    this.#arrival ??= Promise.withResolvers();
-    if (this.#dials.size === 0) void this.#dial();
-    await this.#arrival.promise;
-    const circuit = this.best();
-    if (circuit === undefined) throw new ConnectionLost();
-    return circuit;
-  }
-
-  #sweep(now: number): void {
-    this.#circuits = this.#circuits.filter((circuit) => {
-      if (circuit.open && circuit.check(now)) return true;
-      if (circuit.open) {
-        this.#options.log.warn({ upstream: this.label }, "a connection has gone silent; dialling again");
-        circuit.destroy();
-      } else {
-        if (!circuit.outgoing) this.#spareIdentities.push(circuit.identity);
-        this.#draining.add(circuit);
-      }
-      return false;
     });
-    for (const circuit of this.#draining) {
-      if (!circuit.idle && circuit.check(now)) continue;
-      circuit.destroy();
-      this.#draining.delete(circuit);
-    }
   }
 
   /** Building circuits is work for Tor's volunteers, so one goes at a time, and only while queries are coming. */
-  #retireSlowest(now: number): void {
+  #retireWorst(now: number): void {
     if (now < this.#next.retirement || !this.#inUse(now)) return;
-    const current = this.#circuits.filter((circuit) => !circuit.outgoing);
+    const current = this.circuits.filter((circuit) => !circuit.outgoing);
     const ranked = current.filter((circuit) => circuit.measured).sort((one, other) => one.latencyMs - other.latencyMs);
     const limitMs = (ranked[0]?.latencyMs ?? 0) * slowRatio + slowMarginMs;
     const worst =
-      current.find((circuit) => circuit.failures >= strikes) ??
-      ranked.findLast((circuit) => circuit.latencyMs > limitMs);
+      current.find((circuit) => circuit.failedProbe) ?? ranked.findLast((circuit) => circuit.latencyMs > limitMs);
     if (worst === undefined) return;
     worst.outgoing = true;
     this.counts.retired++;
@@ -198,48 +199,15 @@ export class Pool {
   }
 
   #fill(now: number): void {
-    if (now < this.#next.dial || this.#stopped) return;
-    const wanted = this.#inUse(now) && this.problem === undefined ? this.#options.size : 1;
-    const held = this.#circuits.filter((circuit) => !circuit.outgoing).length;
-    while (held + this.#dials.size < wanted) void this.#dial();
-  }
-
-  async #dial(): Promise<void> {
-    const { upstream, dialler, timeoutMs } = this.#options;
-    const identity = this.#spareIdentities.pop() ?? `croft-${randomBytes(12).toString("hex")}`;
-    const connect = async (url: URL): Promise<Connection> =>
-      (await dialler.connect({ url, pins: [] }, identity)).connection;
-    const dial = {};
-    this.#dials.add(dial);
-    this.#next.dial = performance.now() + timeoutMs / 10;
-    try {
-      const dialled = await dialler.connect(upstream, identity);
-      if (!this.#dials.delete(dial)) return dialled.connection.destroy();
-      this.#admit(new Circuit({ ...dialled, url: upstream.url, identity, timeoutMs, connect }));
-    } catch (error) {
-      if (!this.#dials.delete(dial)) return;
-      this.#dialProblem = (error as Error).message;
-      this.#next.dial = performance.now() + (timeoutMs / 20) * Math.min(2 ** this.#dialFailures++, 6);
-      if (this.#dials.size > 0) return;
-      this.#arrival?.reject(error);
-    }
-    this.#arrival = undefined;
-    this.#report();
-  }
-
-  /** The circuits that are on their way out finish what they carry, so a change of circuit loses no query. */
-  #admit(arrived: Circuit): void {
-    for (const circuit of this.#circuits) if (circuit.outgoing) this.#draining.add(circuit);
-    this.#circuits = [...this.#circuits.filter((circuit) => !circuit.outgoing), arrived];
-    this.#dialProblem = undefined;
-    this.#dialFailures = 0;
-    this.#arrival?.resolve();
+    const failing = (this.#circuits.problem ?? this.#health.problem) !== undefined;
+    this.#circuits.fill(this.#inUse(now) && !failing ? this.#options.size : 1, now);
   }
 
   #report(): void {
     const { problem } = this;
     const state = problem === undefined ? "up" : "down";
-    if (state === this.#reported || this.#stopped) return;
+    const stillDialling = this.#reported === undefined && problem === undefined && this.circuits.length === 0;
+    if (state === this.#reported || stillDialling || this.#stopped) return;
     this.#reported = state;
     if (problem === undefined) this.#options.log.info({ upstream: this.label }, "upstream is reachable");
     else this.#options.log.warn({ upstream: this.label }, `upstream is failing: ${problem}`);

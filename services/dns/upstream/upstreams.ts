@@ -31,7 +31,8 @@ export class Upstreams {
     const dialler = new Dialler({ socks, authorities, timeoutMs: timeoutMs * 1.5 });
     const size = socks ? settings.circuits : 1;
     this.pools = upstreams.map(
-      (upstream, n) => new Pool({ upstream, dialler, size, timeoutMs, preferred: n === 0, log }),
+      (upstream, n) =>
+        new Pool({ upstream, dialler, size, isolated: socks !== undefined, timeoutMs, preferred: n === 0, log }),
     );
     this.budget = new HedgeBudget(settings.hedgePercent);
     this.timeoutMs = timeoutMs;
@@ -65,12 +66,12 @@ export class Upstreams {
     return this.pools.map((pool) => `${pool.label}: ${pool.problem ?? "still connecting"}`).join("; ");
   }
 
-  resolve(question: Question): Promise<Answer> {
+  resolve(question: Question, urgent: boolean): Promise<Answer> {
     if (this.#waitsForItself(question)) return Promise.reject(new Error("the upstream's own name is being looked up"));
-    const failing = this.pools.filter((pool) => pool.problem !== undefined);
+    const failing = this.pools.filter((pool) => pool.problem !== undefined && !pool.awaitingTor);
     const order =
       failing.length === 0 ? this.pools : [...this.pools.filter((pool) => !failing.includes(pool)), ...failing];
-    return new Race(question, order, this).run();
+    return new Race(question, order, this).run(urgent);
   }
 
   /** Resolves when every upstream that can be reached is on new circuits; rejects if none can. */

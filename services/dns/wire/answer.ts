@@ -14,6 +14,7 @@ import {
   write16,
 } from "./format.ts";
 import { disablesChecking, type Question, questionType, readQuestion, wantsDnssec } from "./question.ts";
+import { eachRecord } from "./records.ts";
 
 /** A resolver's reply, checked. Its bytes are kept in strings, which cost a fraction of a Buffer's memory. */
 export interface Answer {
@@ -24,6 +25,8 @@ export interface Answer {
   readonly rcode: number;
   /** For how many seconds it may be cached. */
   readonly ttl: number;
+  /** Whose answer it is: an upstream's label, or the LAN's resolver. The converter's own have none. */
+  readonly source?: string | undefined;
 }
 
 /** RFC 8767. */
@@ -105,7 +108,7 @@ function readTtl(message: Buffer, offset: number): number {
  * Checks a reply and lowers its TTLs in place, by the `age` that an HTTP cache has held it for.
  * Throws if it is malformed, truncated, or about another question.
  */
-export function readAnswer(message: Buffer, question: Question, age: number = 0): Answer {
+export function readAnswer(message: Buffer, question: Question, age: number = 0, source?: string): Answer {
   let offset = checkHeader(message, question);
   const count = countRecords(message);
   const firstAuthority = read16(message, header.answers);
@@ -145,5 +148,15 @@ export function readAnswer(message: Buffer, question: Question, age: number = 0)
   if (code > flag.rcode) throw new Error(`the reply has the extended response code ${code}`);
 
   const cacheable = code === rcode.noError ? answered || hasSoa : code === rcode.nxDomain && hasSoa;
-  return { message: message.toString("latin1", 0, cut), options, rcode: code, ttl: cacheable ? ttl : 0 };
+  return { message: message.toString("latin1", 0, cut), options, rcode: code, ttl: cacheable ? ttl : 0, source };
+}
+
+/** The answer with no TTL below `seconds`. */
+export function withLeastTtl(answer: Answer, question: Question, seconds: number): Answer {
+  if (answer.ttl >= seconds) return answer;
+  const message = Buffer.from(answer.message, "latin1");
+  eachRecord(message, headerSize + question.length - 1, countRecords(message), (fields) =>
+    message.writeUInt32BE(Math.max(message.readUInt32BE(fields + 4), seconds), fields + 4),
+  );
+  return { ...answer, message: message.toString("latin1"), ttl: seconds };
 }

@@ -43,6 +43,10 @@ export const recordType = {
   srv: 33,
   dname: 39,
   opt: 41,
+  ds: 43,
+  dnskey: 48,
+  svcb: 64,
+  https: 65,
   ixfr: 251,
   axfr: 252,
   any: 255,
@@ -54,6 +58,7 @@ export const optionCode = { clientSubnet: 8, padding: 12, extendedError: 15 } as
 export const extendedError = {
   other: 0,
   stale: 3,
+  blocked: 15,
   prohibited: 18,
   staleNxDomain: 19,
   notSupported: 21,

@@ -41,6 +41,12 @@ export function wireName(question: Question): string {
   return question.slice(0, -5);
 }
 
+/** The same question, about another name in wire form. */
+export function renamed(question: Question, name: string): Question {
+  const folded = name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  return (folded + question.slice(-5)) as Question;
+}
+
 export function questionType(question: Question): number {
   return (question.charCodeAt(question.length - 5) << 8) | question.charCodeAt(question.length - 4);
 }
@@ -57,8 +63,8 @@ function escapeLabel(label: string): string {
   return label.replace(/[^\w*/-]/g, (byte) => `\\${String(byte.charCodeAt(0)).padStart(3, "0")}`);
 }
 
-/** The name's labels as a zone file writes them. A dot within a label is escaped, so they can be joined with dots. */
-export function nameLabels(question: Question): string[] {
+/** The labels of a question's name, or of a name in wire form, as a zone file writes them. A dot within a label is escaped, so they can be joined with dots. */
+export function nameLabels(question: Question | string): string[] {
   const labels: string[] = [];
   for (
     let offset = 0, size = question.charCodeAt(0);
@@ -70,18 +76,27 @@ export function nameLabels(question: Question): string[] {
   return labels;
 }
 
-export function dottedName(question: Question): string {
+export function dottedName(question: Question | string): string {
   return `${nameLabels(question).join(".")}.`;
 }
 
 /** RFC 8467. */
 export const paddingBlock = 128;
 
-/** A new query with id 0, padded. Nothing of the client's own packet is in it: no subnet, cookie, id or case. */
-export function encodeQuery(question: Question, options?: Uint8Array, udpSize: number = largestMessage): Buffer {
+/** `udpSize` is what the sender can receive. Only a query that will be encrypted may be `padded` (RFC 7830). */
+export interface QueryForm {
+  readonly options?: Uint8Array | undefined;
+  readonly udpSize?: number;
+  readonly padded?: boolean;
+}
+
+/** A new query with id 0. Nothing of the client's own packet is in it: no subnet, cookie, id or case. */
+export function encodeQuery(question: Question, form: QueryForm = {}): Buffer {
+  const { options, udpSize = largestMessage, padded = true } = form;
   const optAt = headerSize + question.length - 1;
   const paddingAt = optAt + optSize + (options?.length ?? 0);
-  const query = Buffer.allocUnsafe(Math.ceil((paddingAt + 4) / paddingBlock) * paddingBlock).fill(0);
+  const size = padded ? Math.ceil((paddingAt + 4) / paddingBlock) * paddingBlock : paddingAt;
+  const query = Buffer.allocUnsafe(size).fill(0);
   // AD in a query asks for the AD bit in the answer (RFC 6840), which some clients that share this answer may want.
   const flags = flag.recursionDesired | flag.authenticData | (disablesChecking(question) ? flag.checkingDisabled : 0);
   write16(query, header.flags, flags);
@@ -91,6 +106,7 @@ export function encodeQuery(question: Question, options?: Uint8Array, udpSize: n
   const optionsSize = query.length - optAt - optSize;
   writeOpt(query, optAt, { udpSize, rcode: 0, dnssecOk: wantsDnssec(question), optionsSize });
   if (options) query.set(options, optAt + optSize);
+  if (!padded) return query;
   write16(query, paddingAt, optionCode.padding);
   write16(query, paddingAt + 2, query.length - paddingAt - 4);
   return query;

@@ -10,11 +10,11 @@ import {
   optSize,
   rcode,
   read16,
-  recordEnd,
   write16,
   writeOpt,
 } from "./format.ts";
 import type { Query } from "./query.ts";
+import { eachRecord } from "./records.ts";
 
 /** The size that passes any IPv6 path unfragmented. */
 const advertisedUdpSize = 1232;
@@ -63,16 +63,11 @@ export function errorReply(query: Query, code: number, options: string = ""): Bu
 }
 
 function ageRecords(reply: Buffer, start: number, age: number | "stale"): void {
-  for (let left = countRecords(reply), offset = start; left > 0; left--) {
-    // The names were checked on the way in, so this only steps over them.
-    let size = reply[offset] as number;
-    for (; size > 0 && size < 64; size = reply[offset] as number) offset += size + 1;
-    const fields = offset + (size === 0 ? 1 : 2);
+  eachRecord(reply, start, countRecords(reply), (fields) => {
     const ttl = age === "stale" ? staleTtl : (read16(reply, fields + 4) << 16) + read16(reply, fields + 6) - age;
     write16(reply, fields + 4, ttl >>> 16);
     write16(reply, fields + 6, ttl);
-    offset = recordEnd(reply, fields);
-  }
+  });
 }
 
 /** `age` is in whole seconds, and below the answer's TTL. A reply over `limit` bytes becomes an empty one with TC. */

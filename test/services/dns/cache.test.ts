@@ -1,8 +1,10 @@
 import dnsPacket from "dns-packet";
 import { pino } from "pino";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { Blocking } from "../../../services/dns/block/blocking.ts";
 import { Latencies } from "../../../services/dns/latencies.ts";
 import { Resolver } from "../../../services/dns/resolver.ts";
+import { Responder } from "../../../services/dns/responder.ts";
 import { dnsSettings } from "../../../services/dns/settings.ts";
 import { dottedName } from "../../../services/dns/wire/question.ts";
 import { address, answerFor, opt, queryPacket, soa } from "./packets.ts";
@@ -27,10 +29,12 @@ function setUp(settings = {}) {
     },
   };
   const parsed = dnsSettings.parse({ upstream: ["https://127.0.0.1:1/"], ...settings });
-  const resolver = new Resolver(parsed, upstream, pino({ level: "silent" }));
+  const log = pino({ level: "silent" });
+  const resolver = new Resolver(parsed, upstream, new Blocking(parsed, log), log);
+  const responder = new Responder(resolver, false, log);
   const ask = async (name = "a.example") => {
     const packet = queryPacket(name, "A", { additionals: [opt()] });
-    const reply: any = dnsPacket.decode((await resolver.answer(packet, "127.0.0.1", "tcp"))!);
+    const reply: any = dnsPacket.decode((await responder.answer(packet, "127.0.0.1", "tcp"))!);
     const { ttl, data } = reply.answers[0] ?? reply.authorities[0] ?? {};
     return {
       rcode: reply.rcode,
@@ -43,7 +47,7 @@ function setUp(settings = {}) {
   const askEach = async (...names) => {
     for (const name of names) await ask(`${name}.example`);
   };
-  return { upstream, resolver, ask, askEach };
+  return { upstream, fetcher: resolver.fetcher, responder, ask, askEach };
 }
 
 describe("fresh answers", () => {
@@ -63,13 +67,29 @@ describe("fresh answers", () => {
 
   it.each([
     ["a TTL of 0", {}, lasting(0)],
-    ["SERVFAIL", {}, () => ({ flags: 2 })],
     ["a cache of no entries", { cache: { entries: 0 } }, lasting(60)],
   ])("asks again after %s", async (_, settings, reply) => {
     const { upstream, askEach } = setUp(settings);
     upstream.reply = reply;
     await askEach("a", "a");
     expect(upstream.asked).toHaveLength(2);
+  });
+
+  it("keeps a SERVFAIL for two seconds, whatever its SOA says", async () => {
+    const { upstream, ask } = setUp();
+    upstream.reply = () => ({ flags: 2, authorities: [soa(600, 600)] });
+    await ask();
+    await pass(1.999);
+    expect([await ask(), upstream.asked.length]).toMatchObject([{ rcode: "SERVFAIL" }, 1]);
+    await pass(0.001);
+    expect([await ask(), upstream.asked.length]).toMatchObject([{ rcode: "SERVFAIL" }, 2]);
+  });
+
+  it("keeps an answer for minSeconds, and tells the client so", async () => {
+    const { upstream, ask } = setUp({ cache: { minSeconds: 600 } });
+    await ask();
+    await pass(100);
+    expect([await ask(), upstream.asked.length]).toMatchObject([{ ttl: 500 }, 1]);
   });
 
   it("shares one request among queries in flight, each answered in its own spelling", async () => {
@@ -86,11 +106,11 @@ describe("fresh answers", () => {
   });
 
   it("holds large answers to its megabytes", async () => {
-    const { upstream, resolver, askEach } = setUp({ cache: { megabytes: 1 } });
+    const { upstream, fetcher, askEach } = setUp({ cache: { megabytes: 1 } });
     const bulk = { type: "UNKNOWN_65280", name: "a", ttl: 60, data: Buffer.alloc(60_000) };
     upstream.reply = (name) => ({ answers: [address(name, 60), bulk] });
     await askEach(...Array(30).keys());
-    expect(resolver.cache.size).toBe(17);
+    expect(fetcher.cache.size).toBe(17);
   });
 
   it("refuses a miss at once past the limit of waiting queries, and still serves hits", async () => {
@@ -155,22 +175,22 @@ describe("stale answers", () => {
 
 describe("prefetching", () => {
   it("refreshes a name that was hit twice, before it expires, and once only", async () => {
-    const { upstream, resolver, askEach, ask } = setUp();
+    const { upstream, fetcher, askEach, ask } = setUp();
     await askEach("a", "a", "a", "b", "b");
     await pass(57.9);
     expect(upstream.asked).toHaveLength(2);
     await pass(10);
     expect(await ask()).toMatchObject({ ttl: 51 });
     await pass(1000);
-    expect([upstream.asked, resolver.prefetches]).toEqual([["a.example", "b.example", "a.example"], 1]);
+    expect([upstream.asked, fetcher.prefetches]).toEqual([["a.example", "b.example", "a.example"], 1]);
   });
 
   it("asks once more if the resolver only counts down the copy that it gave before", async () => {
-    const { upstream, resolver, askEach, ask } = setUp();
+    const { upstream, responder, askEach, ask } = setUp();
     upstream.reply = (name) => lasting(60 - (Math.floor(performance.now() / 1000) % 60))(name);
     await askEach("a", "a", "a");
     await pass(90);
-    expect([await ask(), resolver.results.miss]).toMatchObject([{ ttl: 30 }, 1]);
+    expect([await ask(), responder.results.miss]).toMatchObject([{ ttl: 30 }, 1]);
     await pass(1000);
     expect(upstream.asked).toHaveLength(3);
   });

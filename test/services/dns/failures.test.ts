@@ -7,7 +7,7 @@ import { constants } from "node:http2";
 import { setTimeout as sleep } from "node:timers/promises";
 import dnsPacket from "dns-packet";
 import { describe, expect, test } from "vitest";
-import { address, dohHost, never, startRig, until } from "./rig/index.ts";
+import { address, askPastFailure, dohHost, never, startRig, until } from "./rig/index.ts";
 
 const names = (count, prefix = "n") => Array.from({ length: count }, (_, n) => `${prefix}${n}.example`);
 const rcodesOf = async (rig, asked) => new Set((await Promise.all(asked.map((n) => rig.ask(n)))).map((a) => a.rcode));
@@ -144,7 +144,7 @@ describe.concurrent("cloudflared #540: TC over TCP", () => {
     await using rig = await startRig({ respond });
     expect(await rig.ask("big.example", "TXT", { tcp: true })).toMatchObject({ flag_tc: false, rcode: "SERVFAIL" });
     rig.doh.respond = ({ name }) => texts(name, 9);
-    expect((await rig.ask("big.example", "TXT", { tcp: true })).answers).toHaveLength(9);
+    expect((await askPastFailure(rig, "big.example", "TXT", { tcp: true })).answers).toHaveLength(9);
   });
 });
 

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import dnsPacket from "dns-packet";
 import { describe, expect, test } from "vitest";
-import { address, framed, reply, startRig } from "./rig/index.ts";
+import { address, framed, reply, soa, startRig } from "./rig/index.ts";
 import { serve } from "./rig/sockets.ts";
 
 const atHome = (query) => reply(query, address(query.questions[0].name, "192.168.1.7"));
@@ -64,7 +64,68 @@ describe.concurrent("with no LAN resolver", () => {
   });
 });
 
+describe.concurrent("the top of a local zone", () => {
+  test("exists, with a SOA and an NS and nothing else", async () => {
+    await using rig = await startRig();
+    for (const name of ["home.arpa", "168.192.in-addr.arpa", "d.f.ip6.arpa"]) {
+      for (const type of ["SOA", "NS"]) {
+        expect(await rig.ask(name, type), name).toMatchObject({ rcode: "NOERROR", answers: [{ name, type }] });
+      }
+      const none = { rcode: "NOERROR", answers: [], authorities: [{ name, type: "SOA" }] };
+      for (const type of ["A", "TXT", "PTR", "DS"]) expect(await rig.ask(name, type), name).toMatchObject(none);
+    }
+    for (const name of ["onion", "invalid"]) expect((await rig.ask(name, "SOA")).rcode, name).toBe("NXDOMAIN");
+    expect(rig.doh.requests).toEqual([]);
+  });
+
+  test("and every name with a local one below it is not denied (RFC 8020)", async () => {
+    const settings = { records: { "nas.attic.home.arpa": "192.168.1.3", "tv.lounge.example": "192.168.1.4" } };
+    await using rig = await startRig({ settings, respond: () => ({ rcode: "NXDOMAIN", ...soa(60, 60) }) });
+    const parents = ["127", "0.127", "0.0.127", "1.168.192"].map((name) => `${name}.in-addr.arpa`);
+    for (const name of [...parents, `${"0.".repeat(31)}ip6.arpa`, "attic.home.arpa", "lounge.example"]) {
+      expect(await rig.ask(name, "PTR"), name).toMatchObject({ rcode: "NOERROR", answers: [] });
+    }
+    for (const name of ["1.127.in-addr.arpa", "cellar.home.arpa", "hall.example"]) {
+      expect((await rig.ask(name, "PTR")).rcode, name).toBe("NXDOMAIN");
+    }
+  });
+
+  test.for([true, false])("has its DS fetched from upstream for a validator (LAN resolver: %s)", async (hasLan) => {
+    using router = await startRouter();
+    await using rig = await startRig({ settings: hasLan ? router.settings : {}, respond: () => soa(60, 60) });
+    const tops = ["home.arpa", "corp.example", "168.192.in-addr.arpa"];
+    for (const name of tops) expect((await rig.ask(name, "DS", { dnssecOk: true })).rcode, name).toBe("NOERROR");
+    await rig.ask("nas.home.arpa", "DS", { dnssecOk: true });
+    await rig.ask("home.arpa", "DS");
+    expect(rig.doh.requests.map(({ name, type }) => `${name} ${type}`)).toEqual(tops.map((name) => `${name} DS`));
+    expect([...new Set(router.asked)]).toEqual(hasLan ? ["nas.home.arpa", "home.arpa"] : []);
+  });
+});
+
 describe.concurrent("with a LAN resolver", () => {
+  test("a bare host name goes to it in any type, but what validators ask of a top-level domain does not", async () => {
+    using router = await startRouter();
+    await using rig = await startRig({ settings: router.settings });
+    const delegation = ["DS", "DNSKEY", "NS", "SOA"];
+    for (const type of ["UNKNOWN_65", "MX", "TXT", "SRV"]) await rig.ask("nas", type);
+    for (const type of delegation) await rig.ask("com", type);
+    expect(rig.doh.requests.map(({ name, type }) => `${name} ${type}`)).toEqual(
+      delegation.map((type) => `com ${type}`),
+    );
+    expect(new Set(router.asked)).toEqual(new Set(["nas"]));
+  });
+
+  test("queries to it are not padded, as they are not encrypted", async () => {
+    const options: unknown[] = [];
+    using router = await startRouter((query) => {
+      options.push(query.additionals[0].options);
+      return [atHome(query)];
+    });
+    await using rig = await startRig({ settings: router.settings });
+    await rig.ask("tv.lan", "A", { options: [{ code: 12, length: 40 }] });
+    expect(options[0]).toEqual([]);
+  });
+
   test("its zones, private reverse zones and bare host names go to it, even with Tor on", async () => {
     using router = await startRouter();
     await using rig = await startRig({ tor: true, settings: router.settings });

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import {
   address,
   ask,
+  askPastFailure,
   connectTcp,
   decode,
   exchange,
@@ -160,7 +161,7 @@ describe.concurrent("an upstream's bad reply", () => {
     expect(await rig.ask("a.example")).toMatchObject({ rcode: "SERVFAIL", answers: [] });
     expect(rig.status().cacheEntries).toBe(0);
     rig.doh.respond = ({ name }) => address(name);
-    expect((await rig.ask("a.example")).data).toEqual(["192.0.2.1"]);
+    expect(await askPastFailure(rig, "a.example")).toMatchObject({ data: ["192.0.2.1"] });
   });
 });
 

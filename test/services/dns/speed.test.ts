@@ -18,7 +18,6 @@ describe.concurrent("the cache", () => {
     ["an empty answer with a SOA", soa(60, 300), 1],
     ["NXDOMAIN without a SOA", { rcode: "NXDOMAIN" }, 2],
     ["a TTL of 0", address("a.example", "192.0.2.1", 0), 2],
-    ["SERVFAIL", { rcode: "SERVFAIL", ...soa(60, 60) }, 2],
   ])("given %s, costs two queries as many requests as it should", async ([, fields, requests]) => {
     await using rig = await startRig({ respond: () => fields });
     const [first, second] = [await rig.ask("a.example"), await rig.ask("a.example")];
@@ -81,7 +80,8 @@ describe.concurrent("an expired answer", () => {
     rig.doh.respond = () => ({ rcode: "SERVFAIL" });
     expect((await rig.ask("a.example")).data).toEqual(["192.0.2.1"]);
     rig.doh.respond = () => ({ rcode: "NXDOMAIN" });
-    expect((await rig.ask("a.example")).rcode).toBe("NXDOMAIN");
+    // The failure is remembered for a moment.
+    await until(async () => (await rig.ask("a.example")).rcode === "NXDOMAIN");
     rig.doh.respond = () => ({ rcode: "SERVFAIL" });
     expect((await rig.ask("a.example")).rcode).toBe("SERVFAIL");
   });

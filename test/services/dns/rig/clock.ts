@@ -13,16 +13,24 @@ export function stopClock() {
       for (let turns = 0; turns < 20; turns++) await turn();
     }
   };
+  /** Runs the clock until `check` holds, and resolves to the time that took. */
+  const passUntil = async (check, limitMs = 120_000) => {
+    const since = performance.now();
+    while (!(await check())) {
+      if (performance.now() - since > limitMs) throw new Error(`Gave up waiting for ${check}`);
+      await pass(50);
+    }
+    return performance.now() - since;
+  };
   return {
     pass,
-    /** Runs the clock until `check` holds, and resolves to the time that took. */
-    async passUntil(check, limitMs = 120_000) {
-      const since = performance.now();
-      while (!(await check())) {
-        if (performance.now() - since > limitMs) throw new Error(`Gave up waiting for ${check}`);
-        await pass(50);
-      }
-      return performance.now() - since;
+    passUntil,
+    /** Runs the clock for as long as `work` takes. */
+    async during(work) {
+      let done = false;
+      const finished = work.finally(() => (done = true));
+      await passUntil(() => done);
+      return finished;
     },
     [Symbol.dispose]: () => void vi.useRealTimers(),
   };

@@ -24,6 +24,13 @@ export async function until(check, limitMs = 25_000) {
   return result;
 }
 
+/** The first answer after the moment for which a failure is remembered. */
+export const askPastFailure = (rig, ...question) =>
+  until(async () => {
+    const answer = await rig.ask(...question);
+    return answer.rcode !== "SERVFAIL" && answer;
+  });
+
 /** The converter in this process, on free ports, with its log in `logged`. `unchecked` settings skip the schema. */
 export async function runConverter({ unchecked, ...settings }: any) {
   const logged: any[] = [];
@@ -52,7 +59,8 @@ export async function runConverter({ unchecked, ...settings }: any) {
 
 /**
  * A converter whose circuits are all warm, with its upstreams in `dohs` (the first also in `doh`) and, with `tor`, a
- * proxy in `socks`. `upstreams` holds options for `startDoh`; `settings` may be a function of `{doh, dohs, socks}`.
+ * proxy in `socks`. `upstreams` holds options for `startDoh`, and `tor` may hold those for `startSocks`. `settings`
+ * may be a function of `{certificate, doh, dohs, socks}`.
  */
 export async function startRig({
   respond,
@@ -65,7 +73,7 @@ export async function startRig({
   const certificate = parts.use(await makeCertificate());
   const dohs: any[] = [];
   for (const options of upstreams) dohs.push(parts.use(await startDoh(certificate, options)));
-  const socks: any = tor ? parts.use(await startSocks()) : undefined;
+  const socks: any = tor ? parts.use(await startSocks(tor === true ? {} : tor)) : undefined;
   const servers = { certificate, doh: dohs[0], dohs, socks };
   const given = {
     upstream: dohs.map((doh) => (tor ? doh.namedUrl : doh.url)),

@@ -29,12 +29,14 @@ async function handshake(client) {
 /**
  * `streams` has `{user, host, port, exitPort, open}` for each connection; one `user` is one circuit. Set a stream's
  * `delayMs` to lengthen its round trip, or `frozen` to lose all that it carries. With `refusing`, no circuit is built.
+ * Each CONNECT is answered after `buildMs`.
  */
-export async function startSocks({ port = 0, onStream = (_stream) => {} } = {}) {
+export async function startSocks({ port = 0, buildMs = 0, onStream = (_stream) => {} } = {}) {
   const server = createServer({ noDelay: true }, async (client) => {
     try {
       const wanted = await handshake(client);
       if (socks.refusing) return client.end(Buffer.of(5, 1, 0, 1, 0, 0, 0, 0, 0, 0));
+      if (buildMs > 0) await new Promise((resolve) => setTimeout(resolve, buildMs));
       const exit = connect({ host: "127.0.0.1", port: wanted.port, noDelay: true });
       await once(exit, "connect");
       const stream = { ...wanted, exitPort: exit.localPort, open: true, delayMs: 0, frozen: false };

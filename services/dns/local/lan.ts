@@ -2,11 +2,11 @@ import { randomInt } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { on, once } from "node:events";
 import { connect, isIPv6 } from "node:net";
-import type { Endpoint } from "../runtime/settings.ts";
-import { type Answer, readAnswer } from "./wire/answer.ts";
-import { flag, header, headerSize, rcode, read16, write16 } from "./wire/format.ts";
-import { encodeQuery, type Question, questionSection } from "./wire/question.ts";
-import { Frames, frame } from "./wire/stream.ts";
+import type { Endpoint } from "../../runtime/settings.ts";
+import { type Answer, readAnswer } from "../wire/answer.ts";
+import { flag, header, headerSize, rcode, read16, write16 } from "../wire/format.ts";
+import { encodeQuery, type Question, questionSection } from "../wire/question.ts";
+import { Frames, frame } from "../wire/stream.ts";
 
 const udpSize = 1232;
 const longestWaitMs = 3000;
@@ -57,9 +57,9 @@ export async function askLan(resolver: Endpoint, question: Question, timeoutMs: 
     const reply = await askByUdp(resolver, query, signal, waitMs / 3);
     return (read16(reply, header.flags) & flag.truncated) === 0 ? reply : askByTcp(resolver, query, signal);
   };
-  const query = encodeQuery(question, undefined, udpSize);
+  const query = encodeQuery(question, { udpSize, padded: false });
   const reply = await ask(query);
   // This is how an old router says that it knows no EDNS (RFC 6891, section 7).
   const puzzled = (read16(reply, header.flags) & flag.rcode) === rcode.formErr;
-  return readAnswer(puzzled ? await ask(withoutEdns(query, question)) : reply, question);
+  return readAnswer(puzzled ? await ask(withoutEdns(query, question)) : reply, question, 0, "the LAN's resolver");
 }
