@@ -71,6 +71,16 @@ export const commands: Commands = {
       bridge: { summary: "The bridge from a dweet hub to Kafka", load: () => import("./commands/serve-bridge.ts") },
     },
   },
+  dns: {
+    summary: "Ask the running DNS converter about a name, or pause its blocking",
+    example: "croft dns why ads.example.com",
+    commands: {
+      why: { summary: "Say which rule blocks a name, or who answered it", load: () => import("./commands/dns-why.ts") },
+      pause: { summary: "Lift the blocking for a while", load: () => import("./commands/dns-pause.ts") },
+      flush: { summary: "Empty the cache, or drop one name from it", load: () => import("./commands/dns-flush.ts") },
+      refresh: { summary: "Fetch the blocklists now", load: () => import("./commands/dns-refresh.ts") },
+    },
+  },
   weather: {
     summary: "Feed and read the weather pipeline",
     example: "croft weather simulate --devices 3",
