@@ -12,14 +12,14 @@ function* leaves(value: unknown, path: Path = []): Generator<[Path, string]> {
   }
 }
 
-function namesFile([key, ...path]: Path): boolean {
-  return parts.some((part) => configKey(part) === key && part.namesFile?.(path));
+function namesFile([key, ...path]: Path, text: string): boolean {
+  return parts.some((part) => configKey(part) === key && part.namesFile?.(path, text));
 }
 
 /** The files that a stack file names and that are not there. */
 export function missingFiles(config: object, projectFolder: string): Problem[] {
   return [...leaves(config)]
-    .filter(([path]) => namesFile(path))
+    .filter(([path, text]) => namesFile(path, text))
     .map(([path, file]) => ({ path, file: resolve(projectFolder, file) }))
     .filter(({ file }) => !statSync(file, { throwIfNoEntry: false })?.isFile())
     .map(({ path, file }) => ({ path, message: `there is no file ${file}. Give its path from the project's folder.` }));
@@ -36,15 +36,15 @@ const secretKeys = new Set<PropertyKey | undefined>([
   "salt",
 ]);
 
-function namesSecret(path: Path): boolean {
+function namesSecret(path: Path, text: string): boolean {
   const isThingKey = path.length === 3 && path[1] === "keys";
   const isSwitchSecret = path.length === 4 && path[2] === "secrets";
-  return (secretKeys.has(path.at(-1)) || isThingKey || isSwitchSecret) && !namesFile(path);
+  return (secretKeys.has(path.at(-1)) || isThingKey || isSwitchSecret) && !namesFile(path, text);
 }
 
 /** Secrets that stand in the file as plain text, where Pulumi would have written `{secure: …}`. */
 export function plainSecrets(config: object): Path[] {
-  return [...leaves(config)].map(([path]) => path).filter(namesSecret);
+  return [...leaves(config)].filter((leaf) => namesSecret(...leaf)).map(([path]) => path);
 }
 
 /** The file's config as it can be checked without the passphrase: a stand-in takes the place of each secret. */

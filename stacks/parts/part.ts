@@ -41,7 +41,7 @@ export interface Part<Settings = unknown, Component = unknown> {
   /** What is wrong with settings that the schema has accepted. Paths begin below the part's key. */
   problems?(settings: Settings, neighbours: Neighbours): Iterable<Problem>;
   /** Whether the text at this path names a file of the project's. */
-  namesFile?(path: Path): boolean;
+  namesFile?(path: Path, text: string): boolean;
   /** What the stack file says, and what the container's files do, for drift to compare. */
   facts?(settings: Settings, files: ContainerFiles): { written: Facts; deployed: Facts };
   /** Imports the component only now: Pulumi's SDK takes most of a second to load, and only the program needs it. */

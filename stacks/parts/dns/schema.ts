@@ -6,11 +6,12 @@ import { memoryMb, publish } from "../keys.ts";
 /** In the container: high enough for a process with no capabilities. */
 export const queryPort = 5353;
 export const monitorPort = 9153;
+export const dataDir = "/data";
 
 export const dnsSchema = z.strictObject({
   publish: publish("queries", 53),
-  monitor: publish("health and Prometheus metrics", monitorPort).optional(),
-  ...dnsSettings.omit({ listen: true, monitor: true, socks: true, control: true }).shape,
+  monitor: publish("the page, health and Prometheus metrics", monitorPort).optional(),
+  ...dnsSettings.omit({ listen: true, monitor: true, socks: true, control: true, dataDir: true, captured: true }).shape,
   memoryMb: memoryMb(256),
 });
 
