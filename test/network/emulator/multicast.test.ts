@@ -94,6 +94,18 @@ test("a route counts what it forwards, and expires three minutes after its last 
   expect(await reached(emulator)).toBeNull();
 });
 
+test.each([
+  ["192.168.6.1", "192.168.6.1"],
+  ["10.0.0.1", "192.168.1.1"],
+])("of %s and a later 192.168.1.1, the rendezvous point is the higher", async (first, chosen) => {
+  const emulator = await site([
+    `access-list 10 permit ${group}`,
+    `ip pim rp-address ${first} 10`,
+    "ip pim rp-address 192.168.1.1",
+  ]);
+  expect(await emulator.run(`show ip mroute ${group}`)).toContain(`, RP ${chosen}, `);
+});
+
 test("the other show commands follow the configuration", async () => {
   const emulator = await site(["ip pim rp-address 192.168.1.1", "no ip pim dm-fallback"]);
   expect(await emulator.run("show ip pim interface")).toMatch(/Port-channel1 +v2\/SD .*\n.*Vlan2 +v2\/P /);
