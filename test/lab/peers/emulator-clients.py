@@ -1,4 +1,4 @@
-"""Configures the emulator with one Python client, and prints what that client saw as JSON."""
+"""Configures or reads the emulator with one Python client, and prints what that client saw as JSON."""
 
 import json
 import os
@@ -38,4 +38,13 @@ def with_scrapli():
         return {"running": switch.send_input("show running-config").result}
 
 
-print(json.dumps({"netmiko": with_netmiko, "scrapli": with_scrapli}[client]()))
+def with_napalm():
+    from napalm.ios import IOSDriver
+
+    options = dict(port=port, secret=secret, conn_timeout=60)
+    with IOSDriver("127.0.0.1", "admin", password, optional_args=options) as switch:
+        getters = ["facts", "interfaces", "interfaces_ip", "vlans", "config"]
+        return {getter: getattr(switch, f"get_{getter}")() for getter in getters}
+
+
+print(json.dumps({"netmiko": with_netmiko, "scrapli": with_scrapli, "napalm": with_napalm}[client]()))

@@ -2,7 +2,8 @@ import { fileURLToPath } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { $ } from "zx";
 import { emulate, login } from "../../network/emulator/terminal.ts";
-import { pythonWith } from "../../support/python.ts";
+import { linesOf } from "../../network/rig.ts";
+import { networkPython } from "./switch-programs.ts";
 
 const script = fileURLToPath(new URL("emulator-clients.py", import.meta.url));
 const enableSecret = "enable-secret";
@@ -11,8 +12,13 @@ const trimmed = (text) => text.trim().replace(/ +$/gm, "");
 let python;
 
 beforeAll(async () => {
-  python = await pythonWith("netmiko==4.8.0", "scrapli==2026.10.14");
+  python = await networkPython();
 });
+
+async function runClient(client, emulator, input = "\n") {
+  const env = { ...process.env, PASSWORD: login.password, ENABLE_SECRET: enableSecret };
+  return (await $({ input, env, quiet: true })`${python} ${script} ${client} ${emulator.port}`).json<any>();
+}
 
 describe.each([
   ["c3750", "ip multicast-routing distributed", "WS-C3750X-24"],
@@ -24,9 +30,7 @@ describe.each([
     emulator.send({ interface: "Po1", group, source: "192.168.1.3" });
     // ntc-templates cannot read `Forward/Sparse-Dense`, from a real switch either.
     const lines = [routing, "ip pim rp-address 192.168.1.1", "interface range po1, vlan 2", "ip pim sparse-mode"];
-    const input = lines.join("\n");
-    const env = { ...process.env, PASSWORD: login.password, ENABLE_SECRET: enableSecret };
-    const seen = (await $({ input, env, quiet: true })`${python} ${script} ${client} ${emulator.port}`).json<any>();
+    const seen = await runClient(client, emulator, lines.join("\n"));
 
     expect(emulator.startupConfig()).toContain(
       "interface Vlan2\n ip address 192.168.2.1 255.255.255.0\n ip pim sparse-mode\n",
@@ -56,5 +60,41 @@ describe.each([
       "show inventory": having({ descr: model, sn: expect.stringMatching(/^EMU/) }),
       "show archive": having({ next_filename: "flash:archive-2" }),
     });
+  });
+
+  test("is read by NAPALM", async () => {
+    const emulator = await emulate({ profile, enableSecret });
+    await emulator.configure(
+      ...["vlan 10", "name Guests", "interface Gi1/0/9", "description Spare room", "switchport access vlan 10"],
+      ...["shutdown", "interface Vlan2", "ip address 10.0.2.1 255.255.254.0 secondary"],
+    );
+    const { facts, interfaces, interfaces_ip: addresses, vlans, config } = await runClient("napalm", emulator);
+    const names = emulator.runningConfig().match(/(?<=^interface ).*/gm);
+    const ipv4 = (prefixes) => ({
+      ipv4: Object.fromEntries(prefixes.map(([address, length]) => [address, { prefix_length: length }])),
+    });
+
+    expect(facts).toMatchObject({ vendor: "Cisco", model, fqdn: "Switch.lab.example", interface_list: names });
+    expect(facts.serial_number).toMatch(/^EMU/);
+    expect(facts.os_version).toContain(profile === "c3750" ? "Version 15.0" : "Version 17.9");
+    expect(Object.keys(interfaces)).toEqual(names);
+    expect(interfaces).toMatchObject({
+      "GigabitEthernet1/0/9": { is_enabled: false, is_up: false, description: "Spare room" },
+      "GigabitEthernet1/0/3": { is_up: true, speed: 1000, mtu: 1500, mac_address: "02:00:00:00:00:04" },
+    });
+    expect(addresses).toEqual({
+      "Port-channel1": ipv4([["192.168.1.1", 24]]),
+      Vlan2: ipv4([
+        ["192.168.2.1", 24],
+        ["10.0.2.1", 23],
+      ]),
+      Vlan6: ipv4([["192.168.6.1", 24]]),
+    });
+    expect(vlans).toMatchObject({
+      6: { name: "Media", interfaces: ["GigabitEthernet1/0/4"] },
+      10: { name: "Guests", interfaces: ["GigabitEthernet1/0/9"] },
+    });
+    expect(linesOf(config.running)).toEqual(linesOf(emulator.runningConfig()));
+    expect(linesOf(config.startup)).toEqual(linesOf(emulator.startupConfig()));
   });
 });
