@@ -76,7 +76,10 @@ export function showAccessLists(device: Device, only?: string): string {
     ...printingOrder({ kind, name, entries }, device.quirks.has("hashed-acl-hosts"))
       .filter((entry) => !isRemark(entry))
       .map(({ sequence, text }) => {
-        return `    ${sequence} ${kind === "standard" ? text.replace(/(\d) (\d+\.)/, "$1, wildcard bits $2") : text}`;
+        // Only here is an extended list's `deny` not padded.
+        const shown =
+          kind === "standard" ? text.replace(/(\d) (\d+\.)/, "$1, wildcard bits $2") : text.replace(/ +/, " ");
+        return `    ${sequence} ${shown}`;
       }),
   ]);
   return lines.join("\n");
