@@ -4,7 +4,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 client, concurrency, ports = sys.argv[1], int(sys.argv[2]), [int(port) for port in sys.argv[3:]]
-commands = ["show running-config", "show startup-config"]
+commands = ["show running-config", "show version", "show startup-config", "show vlan brief"]
 
 
 def with_netmiko(port):
@@ -33,5 +33,5 @@ def with_scrapli(port):
 __import__(client)
 with ThreadPoolExecutor(concurrency) as pool:
     for outputs in pool.map({"netmiko": with_netmiko, "scrapli": with_scrapli}[client], ports):
-        whole = all("ip pim passive" in output and output.rstrip().endswith("end") for output in outputs)
+        whole = all("Floor4" in output and output.rstrip().endswith("end") for output in outputs[::2])
         print("no drift." if whole else "cut off")
