@@ -1,7 +1,7 @@
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { $ } from "zx";
 import { ensurePackages } from "../../../lab/packages.ts";
 import { hostNamespace, hosts, within } from "../../../lab/switch/hosts.ts";
@@ -146,6 +146,48 @@ describe.each([
         await byHand(...inverse);
         await expect.poll(fetches, soon).toBe(true);
       }
+    });
+
+    /** Another host on the server's subnet. It is the site's DHCP and DNS server, and the way to the internet. */
+    async function addNeighbour() {
+      const [neighbour, core] = [`${namespace}-neighbour`, hostNamespace(directory)];
+      await sh`ip netns add ${neighbour}`;
+      onTestFinished(async () => void (await sh`ip netns delete ${neighbour}`));
+      const cable = [`link add extra type veth peer name eth0 netns ${neighbour}`, "link set extra master po1 up"];
+      await sh({ input: [...cable, "route add 203.0.113.0/24 via 192.168.1.10"].join("\n") })`ip -n ${core} -batch -`;
+      const addresses = ["192.168.1.10/24", "203.0.113.1/32"].map((address) => `address add ${address} dev eth0`);
+      const input = [...addresses, "link set eth0 up", "route add default via 192.168.1.1"].join("\n");
+      await sh({ input })`ip -n ${neighbour} -batch -`;
+      return within(neighbour);
+    }
+
+    test("with isolate, a player plays and keeps DHCP, DNS and the internet, and reaches nothing else", async () => {
+      const program = [process.execPath, `${import.meta.dirname}/upnp-ports.ts`];
+      for (const host of [await addNeighbour(), onLabHost(directory, "Port-channel1")]) {
+        const serving = sh`exec ${host} ${program} serve 22 53 67 8096`.nothrow();
+        onTestFinished(async () => void (await Promise.all([serving.child.kill(), serving])));
+      }
+      const kept = ["udp:192.168.1.10:67:68", "udp:192.168.1.10:53", "tcp:192.168.1.10:53", "tcp:203.0.113.1:22"];
+      const closed = [
+        ...["tcp:192.168.1.3:22", "tcp:192.168.1.3:8096", "udp:192.168.1.3:8096", "udp:192.168.1.3:53"],
+        ...["tcp:192.168.1.10:22", "tcp:192.168.1.10:8096", "udp:192.168.1.10:8096"],
+      ];
+      const reached = async () => (await sh`${onLabHost(directory, "Vlan2")} ${program} try ${kept} ${closed}`).json();
+      await expect.poll(reached, { timeout: 60_000 }).toEqual([...kept, ...closed]);
+
+      const intent = JSON.parse(readFileSync(join(cwd, "switches.yaml"), "utf8"));
+      const { core } = intent.switches;
+      core.upnp = { servers: [{ ...core.upnp.servers[0], ports: [8200] }], clients: [2, 6], isolate: true };
+      core.vlans = [
+        { id: 2, address: "192.168.2.1/24", dhcp: { range: "192.168.2.100-192.168.2.199", dns: ["192.168.1.10"] } },
+      ];
+      writeFileSync(join(cwd, "switches.yaml"), JSON.stringify(intent));
+      expect(await croft("apply", "--yes")).toMatchObject({ exitCode: 0 });
+
+      await expect.poll(reached, { timeout: 60_000 }).toEqual(kept);
+      expect(await croft("verify", "--strict", "--wait", "60")).toMatchObject({ exitCode: 0 });
+      expect(await playFrom(directory, "Vlan2")).toMatchObject({ bytes: 16_044 });
+      expect(await observe()).toMatchObject({ upnpc: [true, true], drift: { exitCode: 0 } });
     });
   }
 
