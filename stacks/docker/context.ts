@@ -28,7 +28,7 @@ export async function serviceContext(service: string): Promise<Context> {
     banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   });
   return {
-    Dockerfile: readTemplate("docker/service.Dockerfile"),
+    Dockerfile: fillTemplate("docker/service.Dockerfile", { service }),
     "app/health.sh": readTemplate("docker/service-health.sh"),
     "app/main.mjs": outputFiles.map(({ text }) => text).join(""),
     ...pageFiles(basename(service)),
