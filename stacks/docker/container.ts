@@ -8,6 +8,7 @@ import type { DockerHost } from "./host.ts";
 import { projectLabel } from "./ownership.ts";
 import type { Port } from "./ports.ts";
 import type { Proof } from "./proof.ts";
+import { pruneImages } from "./prune.ts";
 import { type Goal, waitFor } from "./readiness.ts";
 import { confirm, graceSeconds, makeWay, prove, type Successor, type Turns } from "./succession.ts";
 
@@ -100,9 +101,9 @@ function containerInputs(name: string, args: ContainerArgs): docker.ContainerArg
   };
 }
 
-function goal({ host, health }: ContainerArgs): Goal {
+function goal({ health }: ContainerArgs, proves: boolean): Goal {
   if (health === undefined) return "finished";
-  return health.needsInternet && !host.proves ? "running" : "healthy";
+  return health.needsInternet && !proves ? "running" : "healthy";
 }
 
 /** The one way that croft runs a container: proved before it takes over, and waited for. */
@@ -124,15 +125,16 @@ export function runContainer(resource: string, args: ContainerArgs, parent: pulu
 
   // Pulumi runs this just when the container is new or replaced. If it throws, the engine and the state stay as they are.
   const takeOver = namedHook(`replace ${name}`, async () => {
-    const next = await successor();
-    if (host.proves) await prove(next);
+    const [next, { proves }] = [await successor(), await host.contact];
+    if (proves) await prove(next);
     else if (proof) pulumi.log.warn(`${name} takes over unproved, since croft:docker.prove is false.`);
-    proved = host.proves ? next : undefined;
+    proved = proves ? next : undefined;
     await makeWay(next);
   });
   // The provider changes the memory limit of the running container, which the kernel kills if it is too low.
   const shrink = namedHook(`resize ${name}`, async ({ oldInputs }) => {
-    if (host.proves && args.memoryMb < oldInputs?.memory) await prove(await successor());
+    const { proves } = await host.contact;
+    if (proves && args.memoryMb < oldInputs?.memory) await prove(await successor());
   });
 
   const admitted = host.contact.then((survey) => admit(survey, { containers: [args], nodeBase: host.bases.node }));
@@ -152,11 +154,11 @@ export function runContainer(resource: string, args: ContainerArgs, parent: pulu
 
   return container.id.apply(async () => {
     if (pulumi.runtime.isDryRun()) return container;
-    const { engine } = await host.contact;
+    const { engine, proves } = await host.contact;
     await plainly(async () => {
-      await waitFor(engine, name, goal(args), health?.withinSeconds ?? jobLimitSeconds);
+      await waitFor(engine, name, goal(args, proves), health?.withinSeconds ?? jobLimitSeconds);
       if (proved) await confirm(proved);
-      await host.pruneImages(args.imagePart ?? resource, await known(args.image));
+      await pruneImages(host, args.imagePart ?? resource, await known(args.image));
     });
     return container;
   });

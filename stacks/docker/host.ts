@@ -6,7 +6,6 @@ import { plainly } from "../pulumi/plainly.ts";
 import { defaultHost } from "./engine.ts";
 import { type Survey, surveyHost } from "./fitness/survey.ts";
 import { refuseNamesake, stackLabel } from "./ownership.ts";
-import { listTags, pruneImages, type Tag } from "./prune.ts";
 import { dockerSchema } from "./schema.ts";
 import { sharedSshOptions } from "./ssh.ts";
 
@@ -20,6 +19,11 @@ export interface OnHost {
 /** How far a network reaches: its members alone, published ports too, or the internet as well. */
 export type Reach = "inner" | "published" | "internet";
 
+export interface Contact extends Survey {
+  /** Whether a new container has to do its job before it takes over. */
+  readonly proves: boolean;
+}
+
 let sharedHost: DockerHost | undefined;
 
 /** The engine that a site's containers run on, with the network that leads out of it. */
@@ -27,11 +31,8 @@ export class DockerHost extends pulumi.ComponentResource {
   readonly provider: docker.Provider;
   readonly bases: z.output<typeof dockerSchema>["images"];
   readonly upgraded: string | undefined;
-  /** Whether a new container has to do its job before it takes over. */
-  readonly proves: boolean;
   /** Resolves once the engine has answered, with what it was running then. */
-  readonly contact: Promise<Survey>;
-  #tags: Promise<Tag[]> | undefined;
+  readonly contact: Promise<Contact>;
   #uplink: pulumi.Input<string> | undefined;
 
   constructor(name: string, args: DockerHostArgs = {}, options?: pulumi.ComponentResourceOptions) {
@@ -39,12 +40,11 @@ export class DockerHost extends pulumi.ComponentResource {
     const { host, sshOptions, uplink, prove, images, upgraded } = validate(dockerSchema, args, name);
     this.bases = images;
     this.upgraded = upgraded;
-    this.proves = prove;
     this.#uplink = uplink;
     this.contact = plainly(async () => {
       const survey = await surveyHost({ host: host ?? (await defaultHost()), sshOptions });
       refuseNamesake(survey.running, pulumi.getProject(), pulumi.getStack());
-      return survey;
+      return { ...survey, proves: prove };
     });
     // An explicit provider: a default one would refresh against whatever DOCKER_HOST the state remembers.
     this.provider = new docker.Provider(
@@ -73,13 +73,6 @@ export class DockerHost extends pulumi.ComponentResource {
   /** A part's name on the engine. Fixed, so that people and scripts can find it. */
   nameOf(part: string): string {
     return `croft-${pulumi.getStack()}-${part}`;
-  }
-
-  /** Removes a part's images, all but the one with this id. */
-  async pruneImages(part: string, inUse: string): Promise<void> {
-    const { engine } = await this.contact;
-    this.#tags ??= listTags(engine, this.nameOf("").toLowerCase());
-    await pruneImages(engine, await this.#tags, this.nameOf(part).toLowerCase(), inUse);
   }
 
   get labels(): { label: string; value: string }[] {

@@ -7,7 +7,7 @@ import { runService } from "../../docker/service.ts";
 import { projectPath } from "../../file/project.ts";
 import { splitArgs, validate, type WithInputs } from "../../pulumi/arguments.ts";
 import { plainly } from "../../pulumi/plainly.ts";
-import type { Tor } from "../tor/tor.ts";
+import { addDestinations, type Tor } from "../tor/tor.ts";
 import { converterProof, upstreamAddresses } from "./proof.ts";
 import { dataDir, dnsPorts, dnsSchema, monitorPort, queryPort } from "./schema.ts";
 import { listFiles, shippedPath, shippedSettings } from "./shipping.ts";
@@ -44,7 +44,7 @@ export class Dns extends pulumi.ComponentResource {
     });
     const lists = listFiles(settings).map((file) => [shippedPath(file).slice(1), { copyOf: projectPath(file) }]);
 
-    tor?.carryTo(pulumi.output(settings.upstream).apply(upstreamAddresses));
+    if (tor) addDestinations(tor, pulumi.output(settings.upstream).apply(upstreamAddresses));
     this.ready = runService(
       name,
       {

@@ -14,13 +14,19 @@ import { torrc } from "./torrc.ts";
 
 export type TorArgs = z.input<typeof torSchema> & OnHost;
 
+const destinations = new WeakMap<Tor, pulumi.Input<Endpoint[]>[]>();
+
+/** Names servers that a client of this Tor uses. A new Tor has to connect to one of them before it takes over. */
+export function addDestinations(tor: Tor, servers: pulumi.Input<Endpoint[]>): void {
+  destinations.set(tor, [...(destinations.get(tor) ?? []), servers]);
+}
+
 /** A Tor client whose SOCKS and control ports only the members of its inner network can reach. */
 export class Tor extends pulumi.ComponentResource {
   readonly network: pulumi.Output<string>;
   readonly socks: string;
   readonly control: { readonly address: string; readonly password: pulumi.Output<string> };
   readonly ready: Ready;
-  readonly #destinations: pulumi.Input<Endpoint[]>[] = [];
 
   constructor(name: string, args: TorArgs = {}, options?: pulumi.ComponentResourceOptions) {
     super("croft:index:Tor", name, {}, options);
@@ -50,15 +56,10 @@ export class Tor extends pulumi.ComponentResource {
         files: { torrc: password.apply((text) => torrc(text, settings.options)) },
         volume: host.volume(name, this),
         health: { withinSeconds: 300, needsInternet: true },
-        proof: torProof(parseEndpoint(this.socks), async () => (await known(this.#destinations)).flat()),
+        proof: torProof(parseEndpoint(this.socks), async () => (await known(destinations.get(this) ?? [])).flat()),
       },
       this,
     );
     this.registerOutputs();
-  }
-
-  /** Names servers that a client uses. A new Tor has to connect to one of them before it takes over. */
-  carryTo(servers: pulumi.Input<Endpoint[]>): void {
-    this.#destinations.push(servers);
   }
 }
