@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import { isRecord } from "../../files/record.ts";
 import type { Facts, Part } from "./part.ts";
 
@@ -10,11 +11,15 @@ function* leaves(value: unknown, path: string): Generator<[string, string]> {
 }
 
 /** The `facts` of a part that hands its keys to a service as settings.json. `filledIn` are those that the stack sets. */
-export function serviceFacts(schema: { shape: object }, filledIn?: RegExp): Part<Record<string, unknown>>["facts"] {
+export function serviceFacts(
+  schema: { shape: Readonly<Record<string, z.ZodType>> },
+  filledIn?: RegExp,
+): Part<Record<string, unknown>>["facts"] {
   const flatten = (settings: Record<string, unknown>): Facts =>
     Object.fromEntries(
-      Object.keys(schema.shape)
-        .flatMap((key) => [...leaves(settings[key], key)])
+      Object.entries(schema.shape)
+        // A container of an earlier croft lacks the newer keys, which is no drift while they have their defaults.
+        .flatMap(([key, type]) => [...leaves(settings[key] ?? type.safeParse(undefined).data, key)])
         .filter(([path]) => !stackKeys.test(path) && !filledIn?.test(path)),
     );
   return (settings, files) => ({

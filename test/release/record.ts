@@ -32,6 +32,7 @@ for (const name of ["outbox.db", "board.db", "history.db", "marks.db"])
   copyFileSync(join(folder, name), join(target, name));
 
 const { readSavedUpload } = await load("services/weather/upload/saved.ts");
+copyFileSync(join(root, "docs/reading.schema.json"), join(target, "reading.schema.json"));
 save("reading.json", readSavedUpload(`${upload}&rainin=0.1&note=x`, Date.UTC(2026, 0, 4), "m/s"));
 
 process.env.CROFT_STATE = process.env.XDG_STATE_HOME = folder;

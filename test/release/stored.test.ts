@@ -1,11 +1,13 @@
 import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
+import { z } from "zod";
 import { readLab } from "../../lab/home.ts";
 import { startEmulator } from "../../network/emulator/index.ts";
 import { applySwitch, parseRecord, parseSavedState, restoreSwitch, switchSchema } from "../../network/index.ts";
 import { Marks } from "../../services/weather/bridge/marks.ts";
 import { checkReading } from "../../services/weather/reading/schema.ts";
+import { readSavedUpload } from "../../services/weather/upload/saved.ts";
 import { checkout, croft } from "../support/croft.ts";
 import { scratch } from "../support/scratch.ts";
 import { envelope, serve } from "./surface.ts";
@@ -34,6 +36,10 @@ test("the readings in an outbox of 0.1.0 are delivered, to a hub that still has 
   const tail = await croft(["weather", "tail", "--hub", hub.url, "--until-end", "--json"], { env });
   expect(tail.lines().map((line) => JSON.parse(line).values.windspeedmph)).toEqual([1, 2, 3]);
   expect((await relay.json("/status.json")).stations).toMatchObject([{ name: "shed", values: { windspeedmph: 3 } }]);
+  // The one point of its plot is now in the history.
+  expect(await (await fetch(`${relay.url}/history.csv`)).text()).toMatch(
+    /\r\nshed,[^,]+,\d+,1,,10,10,10,80,80,80,1\.34,/,
+  );
   expect((await hub.json("/get/dweets/for/gate")).with.map(({ content }) => Number(content.opened))).toEqual([2, 1]);
 });
 
@@ -45,6 +51,19 @@ test("the bridge keeps its place", () => {
 
 test("a reading is read whole", () => {
   expect(checkReading(parsed("reading.json"))).toEqual(parsed("reading.json"));
+});
+
+test.each([
+  "PASSKEY=AB&tempf=50&soilmoisture1=30&leak_ch1=1&wh65batt=0",
+  "wsid=shed&wspw=pw&t1tem=10&t234c1tem=20",
+  "id=020000000001&mt=tower&sensor=22&tempf=70",
+])("a consumer that checks readings by the schema of 0.1.0 takes that of %s", (upload) => {
+  const schema = z.fromJSONSchema(parsed("reading.schema.json"));
+  const reading = readSavedUpload(upload, Date.now(), "m/s");
+  expect([reading, { ...reading, protocol: "wslink" }].map((each) => schema.safeParse(each).success)).toEqual([
+    true,
+    false,
+  ]);
 });
 
 test("lab.json is read whole", () => {

@@ -6,7 +6,9 @@ import { pendingEdits } from "../../site/drift/pending.ts";
 import { siteSchema } from "../../stacks/file/schema.ts";
 
 const relay = { publish: "10.0.0.2", stations: { roof: { password: "hunter2" } } };
-const settings = { ...siteSchema.parse({ "croft:relay": relay })["croft:relay"], listen: "0.0.0.0:9080" };
+// As an earlier croft deployed it, before there was this key.
+const { historyMegabytes: _, ...keys } = siteSchema.parse({ "croft:relay": relay })["croft:relay"];
+const settings = { ...keys, listen: "0.0.0.0:9080" };
 const inputs = {
   ...{ name: "croft-home-relay", image: "sha256:aaaa", user: "10001:10001", restart: "unless-stopped" },
   ...{ memory: 256, memorySwap: 256, logDriver: "json-file", capabilities: { drops: ["ALL"] } },

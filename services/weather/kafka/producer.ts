@@ -40,9 +40,10 @@ async function ensureTopic(
     waitForLeaders: false,
     topics: [{ topic, numPartitions: partitions, replicationFactor: replicas, configEntries }],
   });
+  // The metadata names a leader before that broker has opened the partition, so each leader itself is asked.
   for (let tries = 0; tries < 50; tries++) {
-    const metadata = await admin.fetchTopicMetadata({ topics: [topic] }).catch(() => undefined);
-    if (metadata?.topics[0]?.partitions.every(({ leader }) => leader >= 0)) return;
+    const offsets = await admin.fetchTopicOffsets(topic).catch(() => []);
+    if (offsets.length > 0) return;
     await sleep(100);
   }
 }

@@ -87,7 +87,7 @@ it("plots a day, a week, a month and a year, each with its own extremes and rain
   ]) {
     await page.getByRole("link", { name: period }).click();
     await page.getByRole("img", { name: `temperature over the last ${period}, from ${least} °C to 40.0 °C` }).waitFor();
-    await page.getByRole("img", { name: `rain over the last ${period}, ${rain} mm in all` }).waitFor();
+    await page.getByRole("img", { name: `rain over the last ${period}, a total of ${rain} mm` }).waitFor();
   }
   expect(errors).toEqual([]);
 });

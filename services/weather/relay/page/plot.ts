@@ -1,6 +1,7 @@
 // The geometry of the plots. Each is drawn 1440 wide and 100 high, and is stretched to fit.
 import type { Span } from "../../history/archive.ts";
-import { type Spread, spread } from "../../history/summary.ts";
+import type { History } from "../../history/history.ts";
+import { addSummary, emptySummary, type Spread, spread } from "../../history/summary.ts";
 import { floorTo } from "../../history/tiers.ts";
 import { utcOffset } from "../../reading/clock.ts";
 import { measured } from "./format.ts";
@@ -33,6 +34,21 @@ export function timeAxis(view: View, now: number, timeZone: string | undefined):
     if (label && share > 0.05 && share < 0.95) ticks.push({ percent: (share * 100).toFixed(2), label });
   }
   return { view, from, ticks, x: (time) => Math.round(Math.min(1, (time - from) / lengthMs) * width * 10) / 10 };
+}
+
+/** The spans that a period's points are drawn from. They are counted back from now, so that the last is a whole one. */
+export function plottedSpans(history: History, station: string, { from, view }: Axis): Span[] {
+  const { tier, pointMs } = periods[view.period];
+  const spans = history.spans(station, from, Number.MAX_SAFE_INTEGER, tier);
+  if (pointMs === undefined) return [...spans];
+  return Array.from(
+    Map.groupBy(spans, ({ start }) => from + floorTo(start - from, pointMs)),
+    ([start, parts]) => ({
+      start,
+      widthMs: pointMs,
+      summary: parts.reduce((sum, { summary }) => addSummary(sum, summary), emptySummary()),
+    }),
+  );
 }
 
 interface Point extends Spread {
@@ -112,8 +128,8 @@ export function rainPlot({ key, title, leastRange }: Plotted, spans: readonly Sp
     axis.view,
   );
   return {
-    range: `${total} in all`,
-    description: `${title} over the last ${axis.view.period}, ${total} in all, and at most ${measured(key, most, axis.view)} in ${bar}`,
+    range: `total ${total}`,
+    description: `${title} over the last ${axis.view.period}, a total of ${total}, and at most ${measured(key, most, axis.view)} in ${bar}`,
     paths: { bars: drawn.join("") },
   };
 }

@@ -5,8 +5,8 @@ import { kinds } from "../../reading/kinds.ts";
 import { sensors, sensorValues } from "../../reading/sensors.ts";
 import type { StationStatus } from "../status.ts";
 import { compass, count, duration, measured } from "./format.ts";
-import { type Axis, linePlot, type Plotted, rainPlot } from "./plot.ts";
-import { link, periods, type View } from "./view.ts";
+import { type Axis, linePlot, type Plotted, plottedSpans, rainPlot } from "./plot.ts";
+import { link, type View } from "./view.ts";
 
 export const isSilent = ({ silentSeconds }: StationStatus): boolean => silentSeconds > silenceSeconds;
 
@@ -53,7 +53,7 @@ export function stationCard(station: StationStatus, history: History, axis: Axis
   const { name, wrongClock, raw = {} } = station;
   const { view } = axis;
   const values = sensorValues(station);
-  const spans = [...history.spans(name, axis.from, Number.MAX_SAFE_INTEGER, periods[view.period].tier)];
+  const spans = plottedSpans(history, name, axis);
   const shown = tiles
     .map((tile) => ({ ...tile, plot: (tile.title === "rain" ? rainPlot : linePlot)(tile, spans, axis) }))
     .filter(({ key, plot }) => key in values || plot !== undefined);

@@ -6,6 +6,8 @@ const dayMs = 24 * hourMs;
 export interface Period {
   readonly lengthMs: number;
   readonly tier: Tier;
+  /** The time that one point of a line stands for, where that is longer than a row of the tier. */
+  readonly pointMs?: number;
   /** The time that one bar of rain stands for. */
   readonly barMs: number;
   readonly bar: string;
@@ -17,7 +19,7 @@ const atMidnight = (time: Date): boolean => time.getUTCHours() === 0;
 /** `toUTCString` gives "Tue, 22 Dec 2026 06:00:00 GMT". */
 const part = (time: Date, from: number, to: number): string => time.toUTCString().slice(from, to);
 
-export const periods = {
+export const periods: Readonly<Record<"day" | "week" | "month" | "year", Period>> = {
   day: {
     lengthMs: dayMs,
     tier: fiveMinutes,
@@ -42,11 +44,13 @@ export const periods = {
   year: {
     lengthMs: 365 * dayMs,
     tier: sixHours,
+    // A line through day and night would fill the plot. The band shows them.
+    pointMs: dayMs,
     barMs: 5 * dayMs,
     bar: "5 days",
     tick: (time) => atMidnight(time) && time.getUTCDate() === 1 && time.getUTCMonth() % 2 === 0 && part(time, 8, 11),
   },
-} satisfies Record<string, Period>;
+};
 
 /** What the visitor has asked to see. */
 export interface View {
