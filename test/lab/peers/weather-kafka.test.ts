@@ -1,4 +1,5 @@
 import { createHook } from "node:async_hooks";
+import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
 import { $ } from "zx";
@@ -10,7 +11,7 @@ import { kafkaSettings } from "../../../services/weather/kafka/settings.ts";
 import { cipher, freePort, memoryLog, Rig, until } from "../../services/weather/rig.ts";
 import { checkout, croft } from "../../support/croft.ts";
 import { pythonWith } from "../../support/python.ts";
-import { account, startBroker } from "./weather-broker.ts";
+import { account, kcatRecords, startBroker } from "./weather-broker.ts";
 
 const [shared, rig] = [new Rig(), new Rig()];
 let broker;
@@ -21,15 +22,7 @@ beforeAll(async () => {
 afterEach(rig.clear);
 afterAll(shared.clear);
 
-async function kcat(topic) {
-  const { stdout } = await $({ quiet: true, nothrow: true })`kcat -b ${broker.plain} -t ${topic} -C -e -q -J`;
-  return stdout
-    .split("\n")
-    .filter(Boolean)
-    .map(JSON.parse)
-    .map(({ key, payload }) => ({ key, ...JSON.parse(payload) }));
-}
-
+const kcat = (topic) => kcatRecords(broker.plain, topic);
 const delivered = (relay, count) =>
   until(`${count} deliveries`, async () => (await relay.status()).sinks[0].delivered === count, 60_000);
 const problemOf = (relay) => until("a failure", async () => (await relay.status()).sinks[0].problem, 60_000);
@@ -157,6 +150,27 @@ it("the bridge produces readings and dead letters", async () => {
   );
   expect(await kcat("bridged")).toMatchObject([{ key: "a", values: { tempf: 9 } }]);
   expect(await kcat("bridged_dead")).toMatchObject([{ key: "croft-weather", cause: expect.stringMatching(/legacy/) }]);
+});
+
+it("splits a backlog that is over the topic's limit, and sets aside the one reading that can never fit", async () => {
+  const kafka = { brokers: [broker.plain], topic: "narrow" };
+  const configEntries = [{ name: "max.message.bytes", value: "1024" }];
+  await withAdmin(kafka, (admin) =>
+    admin.createTopics({ waitForLeaders: false, topics: [{ topic: "narrow", configEntries }] }),
+  );
+  const waiting = await rig.relay();
+  for (let n = 0; n < 10; n++) await waiting.upload(`ID=a&tempf=${n}`);
+  await waiting.upload(`ID=a&tempf=99&note=${randomBytes(1500).toString("hex")}`);
+  await waiting.upload("ID=a&tempf=10");
+  await waiting.stop();
+
+  const relay = await rig.relay({ kafka, dataDir: waiting.dataDir });
+  await delivered(relay, 11);
+  expect((await kcat("narrow")).map(({ values }) => values.tempf)).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+  expect((await relay.status()).sinks).toMatchObject([
+    { backlog: 0, setAside: 1, setAsideCause: expect.stringMatching(/Raise the topic's max\.message\.bytes/) },
+  ]);
+  expect(JSON.parse(await relay.text("/set-aside.jsonl")).reading.values).toEqual({ tempf: 99 });
 });
 
 it("delivers a backlog in order after the broker is killed, past a listed broker that is down", async () => {
