@@ -23,9 +23,11 @@ const purposes: Readonly<Record<LegName, string>> = {
   receipt: "the answer to an event",
 };
 
+const multicastLegs: ReadonlySet<LegName> = new Set(["join", "notify", "search"]);
+
 /** The gravest outcome among the leg's pairs of hosts. */
 export function judgeCrossing(config: Config, { leg, from, to, traffic }: Crossing): JudgedLeg | undefined {
-  const filters = filtersBetween(config, from.interface, to?.interface);
+  const filters = filtersBetween(config, from.interface, to?.interface, !multicastLegs.has(leg));
   const way = { leg, from: from.interface, ...(to && { to: to.interface }) };
   const judged = traffic.map((each): JudgedLeg => {
     const packet = describeTraffic(each);
@@ -46,7 +48,8 @@ export function judgeCrossing(config: Config, { leg, from, to, traffic }: Crossi
       return { ...fail(cause, fix), leg: { ...way, packet, ruling, reason: `Dropped by ${title}` } };
     }
     const doubt = culprit.ruling === "deny" ? `${dividingLine(parts, each)}, by ${by}` : obscurity(culprit, by);
-    const cause = `croft cannot tell whether ${title}, permits ${packet} (${purposes[leg]}): ${doubt}.`;
+    const subject = culprit.filter.kind === "unread" ? title : `${title},`;
+    const cause = `croft cannot tell whether ${subject} permits ${packet} (${purposes[leg]}): ${doubt}.`;
     const probe = `Run "croft probe ssdp --fetch" on a client to try it. ${fix}`.trim();
     return { ...idle(cause, probe), leg: { ...way, packet, ruling, reason: `May be dropped by ${title}` } };
   });
@@ -76,7 +79,7 @@ function spokenPorts(ranges: readonly PortRange[]): string {
 }
 
 function obscurity({ filter }: Filtered, by: string): string {
-  if (filter?.kind === "map") return "it does not read VLAN maps";
+  if (filter?.kind === "unread") return "it reads only ACLs";
   return filter?.kind === "port"
     ? `that turns on whether the host is behind that port, and on ${by}`
     : `that turns on ${by}`;

@@ -11,7 +11,7 @@ export function mending(config: Config, filter: Filter, traffic: Traffic): strin
   const culprits = passThrough(config, [filter], packetKinds(traffic).flat()).filter(
     ({ ruling }) => ruling !== "permit",
   );
-  if (culprits.length === 0 || filter.kind === "map") return undefined;
+  if (culprits.length === 0 || filter.kind === "unread") return undefined;
   if (isIsolationAcl(filter.name)) return `Run "croft apply", which writes ACL ${filter.name} from the intent.`;
   const { standard, entries } = accessList(config, filter.name);
   const line = standard ? `permit ${wildcardForm(traffic.source.party.scope)}` : permitting(traffic);

@@ -164,8 +164,21 @@ describe("on a quiet network", () => {
     ["a port's ACL may be in the way", { top: port("switchport access vlan 2") }, "idle idle idle idle"],
     ["a port of another VLAN is not", { top: port("switchport access vlan 20") }, "idle idle pass pass"],
     ["a VLAN map is not read", { top: "vlan filter KIDS vlan-list 1-3,9" }, "idle idle idle idle"],
+    ["nor is a routing policy", { onClient: "ip policy route-map VPN" }, "idle idle idle idle"],
+    ["nor is a firewall between zones", { onServer: "zone-member security LAN" }, "idle idle idle idle"],
+    [
+      "one zone has no firewall inside it",
+      { onServer: "zone-member security LAN", onClient: "zone-member security LAN" },
+      "idle idle pass pass",
+    ],
     ["unicast needs no PIM", { pim: "" }, "fail fail pass pass"],
   ])("%s", (_, config, wanted) => expect(statuses(quiet(config))).toBe(wanted));
+
+  test("a routing policy is named, and casts no doubt on multicast", () => {
+    const { search, media } = quiet({ onClient: "ip policy route-map VPN" });
+    expect(media.cause).toMatch(/^croft cannot tell whether the routing policy VPN on Vlan2 permits TCP from/);
+    expect(search.legs.map(({ ruling }) => ruling)).toEqual(["permit", "permit", "permit"]);
+  });
 
   test("each check lists its legs", () => {
     const { announce, search, media, events } = quiet(outbound("deny tcp any eq 8200 any", all));
