@@ -20,6 +20,9 @@ interface Station {
   readonly announced: Set<string>;
 }
 
+/** MQTT 3.1.1 can refuse a message only by closing. A reading that ends this many sessions, which each began well, is at fault. */
+const mostFailures = 5;
+
 /** Publishes each reading, and keeps the broker's record of sensors and of who is online. */
 export class MqttSink implements Sink {
   readonly name = "mqtt";
@@ -35,6 +38,8 @@ export class MqttSink implements Sink {
   });
   #session: Session | undefined;
   #clock: NodeJS.Timeout | undefined;
+  /** The reading at the head of the queue. */
+  #suspect = { json: "", failures: 0 };
   #closed = false;
   #warned = false;
 
@@ -78,10 +83,25 @@ export class MqttSink implements Sink {
   async deliver(entries: readonly Entry[]): Promise<number> {
     const session = this.#session;
     if (session === undefined) throw new Error("The MQTT sink is closed.");
-    const outcomes = await session.within(Promise.allSettled(entries.map(({ json }) => this.#publish(session, json))));
-    if (outcomes[0]?.status === "rejected") throw outcomes[0].reason;
+    const first = entries[0]?.json ?? "";
+    if (this.#suspect.json !== first) this.#suspect = { json: first, failures: 0 };
+    if (this.#suspect.failures >= mostFailures) {
+      throw new Unacceptable(
+        "The MQTT broker drops the connection at this reading. Check its limit on a message's size.",
+      );
+    }
+    // After a failure it goes alone, so that another can be blamed on nothing else.
+    const sent =
+      this.#suspect.failures > 0
+        ? [this.#publish(session, first, false)]
+        : entries.map(({ json }) => this.#publish(session, json, this.#settings.homeAssistant));
+    const outcomes = await session.within(Promise.allSettled(sent));
+    if (outcomes[0]?.status === "rejected") {
+      if (!(outcomes[0].reason instanceof Unacceptable)) this.#suspect.failures++;
+      throw outcomes[0].reason;
+    }
     const failed = outcomes.findIndex(({ status }) => status === "rejected");
-    return failed < 0 ? entries.length : failed;
+    return failed < 0 ? outcomes.length : failed;
   }
 
   close(): void {
@@ -104,10 +124,10 @@ export class MqttSink implements Sink {
     return station;
   }
 
-  #publish(session: Session, json: string): Promise<void> {
+  #publish(session: Session, json: string, announces: boolean): Promise<void> {
     const reading: Reading = JSON.parse(json);
     const station = this.#station(reading.station);
-    if (this.#settings.homeAssistant) this.#announce(reading, station);
+    if (announces) this.#announce(reading, station);
     station.heardAt = Date.parse(reading.receivedAt);
     // Home Assistant takes any state for the present, and would add the rain of an old backlog to today's.
     if (this.#isSilent(station)) this.#updateAvailability(reading.station, station);

@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { afterEach, expect, it, vi } from "vitest";
 import { $ } from "zx";
 import { ensurePackages } from "../../../lab/packages.ts";
@@ -148,4 +150,26 @@ it("sets aside a reading that is too large or whose topic is forbidden, and goes
     expect.stringMatching(/limit of 2000 bytes/),
     expect.stringMatching(/Let this user publish/),
   ]);
+});
+
+it("falls back to MQTT 3.1.1, and sets aside a reading at which the broker keeps closing the connection", async () => {
+  const broker = await startMosquitto(rig, { options: ["max_packet_size 2000"] });
+  const messages = await broker.subscribe("croft/weather/+/state");
+  // It answers MQTT 5 as an old broker does, and leaves all else to mosquitto.
+  const old = createServer((client) =>
+    client.on("error", client.destroy).once("data", (hello) => {
+      if (hello.includes("MQTT\x05")) return client.end(Buffer.from([0x20, 2, 0, 1]));
+      const server = connect(broker.port, "127.0.0.1").on("error", () => client.destroy());
+      server.write(hello);
+      client.pipe(server).pipe(client);
+    }),
+  );
+  await once(old.listen(0, "127.0.0.1"), "listening");
+  rig.defer(() => old.close());
+
+  const relay = await rig.relay({ mqtt: { url: `mqtt://127.0.0.1:${old.address().port}` } });
+  for (const fields of ["tempf=1", `tempf=2&note=${"x".repeat(3000)}`, "tempf=3"]) await relay.upload(`ID=a&${fields}`);
+  const arrived = () => [...new Set(messages.map(({ payload }) => JSON.parse(payload).values.tempf))];
+  await until("the third", () => arrived().includes(3), 60_000);
+  expect([arrived(), (await sink(relay)).setAside]).toEqual([[1, 3], 1]);
 });
