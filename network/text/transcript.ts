@@ -86,7 +86,7 @@ function countNewlines(text: string): number {
 
 /** A banner can hold `Room#12`, so a name counts only if it ran `show`, or is the bare prompt that ends the file. */
 function promptMatches(screen: string): RegExpExecArray[] {
-  const candidates = [...screen.matchAll(prompt)];
+  const candidates = /[#>]/.test(screen) ? [...screen.matchAll(prompt)] : [];
   const end = screen.trimEnd().length;
   const proves = ({ 0: whole, 2: typed = "", index }: RegExpExecArray): boolean =>
     /^(?:do +)?(?:(?:sh|sho|show|more|term|terminal) |wr(?:i|it|ite)? +t)/i.test(typed) ||
