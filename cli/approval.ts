@@ -3,6 +3,7 @@ import type { LoadedIntent } from "../site/intent.ts";
 import { type FleetOptions, runFleet, succeeded } from "./fleet.ts";
 import { formatPlan } from "./plan-text.ts";
 import { ask } from "./questions.ts";
+import type { StackRecords } from "./stack-records.ts";
 
 interface Approval {
   /** The commands that were shown, for each switch that could be planned. */
@@ -11,8 +12,12 @@ interface Approval {
 }
 
 /** Shows the plans, and throws unless a person agrees. No session is held open while they think. */
-export async function askApproval(loaded: LoadedIntent, options: FleetOptions): Promise<Approval> {
-  const outcomes = await runFleet(loaded, options, (intent) => planSwitch(intent));
+export async function askApproval(
+  loaded: LoadedIntent,
+  records: StackRecords,
+  options: FleetOptions,
+): Promise<Approval> {
+  const outcomes = await runFleet(loaded, options, (intent, name) => planSwitch(intent, records.get(name)));
   const planned = succeeded(outcomes);
   const due = planned.filter(({ result }) => result.commands.length > 0 || result.saves);
   for (const { name, result } of due) console.error(formatPlan(name, result));

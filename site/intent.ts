@@ -6,7 +6,7 @@ import { holdsSecrets, withoutSecrets } from "../stacks/file/inputs.ts";
 import { conform, type Locate } from "../stacks/file/problems.ts";
 import { readStackFile } from "../stacks/file/project.ts";
 import { readYaml } from "../stacks/file/yaml.ts";
-import { anchorPaths, explain } from "../stacks/switch/source.ts";
+import { anchorPaths, explain, withSiteDns } from "../stacks/switch/source.ts";
 
 export interface IntentOptions {
   readonly stack?: string;
@@ -51,7 +51,10 @@ async function fromStack(stack: string, secrets: boolean): Promise<Source> {
     written = asRecord(await askPulumi(stack, "config", "get", key, "--json")).objectValue;
   }
   return {
-    switches: conform(schema, { ...config, [key]: written }, locate)[key],
+    switches: withSiteDns(
+      conform(schema, { ...config, [key]: written }, locate)[key],
+      asRecord(config["croft:dns"]).publish,
+    ),
     folder: projectFolder,
     locate: (path) => locate([key, ...path]),
   };

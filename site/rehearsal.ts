@@ -8,11 +8,11 @@ import { type Emulator, type EmulatorOptions, profiles, startEmulator } from "..
 import { connectionSchema } from "../network/intent/connection.ts";
 import { type SwitchIntent, ssdpGroup } from "../network/intent/schema.ts";
 import { connectedSubnet } from "../network/intent/subnet.ts";
-import { type Config, globalLines, interfaceIn, nestedLines } from "../network/ios/config.ts";
+import { type Config, globalLines, interfaceIn, nestedLines, parseConfig } from "../network/ios/config.ts";
 import { outlineLines } from "../network/ios/outline.ts";
 import { identifyPlatform } from "../network/ios/platform.ts";
 import type { SwitchState } from "../network/ios/state.ts";
-import { configuredVlans } from "../network/ios/vlans.ts";
+import { unlistedVlanLines } from "../network/ios/vlans.ts";
 import { listed } from "../network/plan/change.ts";
 import { planFor } from "../network/plan/plan.ts";
 import { beginsWith, secretValue } from "../network/plan/wanted.ts";
@@ -33,17 +33,39 @@ export interface Rehearsal {
 /** Takes the place of a secret that is not at hand, in the intent and in the saved configuration alike. */
 const standIn = (name: string): string => `rehearsal-${name}`;
 
+/** Marks in a configuration that `croft init --all` saved. `$${` is text. */
+const placeholder = /\$?\$\{([\w-]+)\}/g;
+
 /** The saved lines, with those that this model and VTP keep out of sight and the emulator's model may need. */
 function twinConfig(state: SwitchState): string {
-  const { running, vlans = new Map() } = state;
-  const routes = identifyPlatform(state).routesByDefault && !running.stanzas.has("no ip routing");
-  const unlisted = [...(configuredVlans(running) ? [] : vlans)].filter(([id]) => id > 1 && (id < 1002 || id > 1005));
+  const { stanzas } = state.running;
+  const hidesRouting =
+    identifyPlatform(state).routesByDefault && !stanzas.has("no ip routing") && !stanzas.has("ip routing");
   const lines = [
-    ...outlineLines(nestedLines(running)),
-    ...(routes && !running.stanzas.has("ip routing") ? ["ip routing"] : []),
-    ...unlisted.flatMap(([id, name]) => [`vlan ${id}`, ...(name ? [` name ${name}`] : [])]),
+    ...outlineLines(nestedLines(state.running)),
+    ...(hidesRouting ? ["ip routing"] : []),
+    ...unlistedVlanLines(state),
   ];
-  return `${lines.join("\n").replace(/(?<!\$)\$\{([\w-]+)\}/g, (_, name) => standIn(name))}\nend\n`;
+  return `${lines.join("\n")}\nend\n`;
+}
+
+/** Gives a secret the same value in the intent as in the saved configuration, where either has only its name. */
+function withStandIns(intent: SwitchIntent, saved: SwitchState | undefined): [SwitchIntent, SwitchState | undefined] {
+  const named = new Set<string>();
+  const text = outlineLines(saved ? nestedLines(saved.running) : []).join("\n");
+  const filled = text.replace(placeholder, (found, name: string) => {
+    if (found.startsWith("$$")) return found.slice(1);
+    named.add(name);
+    return standIn(name);
+  });
+  const secrets = Object.entries(intent.secrets ?? {}).map(([name, secret]) => [
+    name,
+    (!named.has(name) && secretValue(secret)) || standIn(name),
+  ]);
+  return [
+    { ...intent, secrets: Object.fromEntries(secrets) },
+    saved && { ...saved, running: parseConfig(`${filled}\nend\n`) },
+  ];
 }
 
 /** The emulator that is most like the switch that a saved configuration came from. */
@@ -102,18 +124,11 @@ async function run(emulator: Emulator, intent: SwitchIntent, backupDir: string):
  * Applies an intent to an emulated copy of its switch, sends SSDP both ways, and undoes it. None of the intent's
  * connection keys is used, so the real switch cannot be reached. Nor is `expect`, which is about real senders.
  */
-export async function rehearse(intent: SwitchIntent, saved: SwitchState | undefined): Promise<Rehearsal> {
+export async function rehearse(given: SwitchIntent, snapshot: SwitchState | undefined): Promise<Rehearsal> {
+  const [intent, saved] = withStandIns(given, snapshot);
   // What the real switch's plan would refuse, such as the loss of the address in "host", the twin's may not.
   if (saved !== undefined) planFor(intent, saved);
-  const { vlans, ports, upnp, config, configFile, own, unchecked, revertMinutes, save } = intent;
-  // A configuration that "croft init" saved has names where the secrets were.
-  const named = saved !== undefined && outlineLines(nestedLines(saved.running)).some((line) => line.includes("${"));
-  const secrets = Object.fromEntries(
-    Object.entries(intent.secrets ?? {}).map(([name, secret]) => [
-      name,
-      (!named && secretValue(secret)) || standIn(name),
-    ]),
-  );
+  const { vlans, ports, upnp, config, configFile, secrets, own, unchecked, revertMinutes, save } = intent;
   const lines = { vlans, ports, upnp, config, configFile, secrets, own, unchecked, revertMinutes, save, expect: [] };
   const login = { username: "rehearsal", password: randomBytes(12).toString("hex") };
   const emulator = await startEmulator({ ...login, ...(saved === undefined ? {} : twinOptions(saved)) });

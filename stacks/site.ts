@@ -6,7 +6,7 @@ import type { Site } from "./file/schema.ts";
 import type { Part, Program } from "./parts/part.ts";
 import { neighbours, parts, presentParts } from "./parts/table.ts";
 import { plainly } from "./pulumi/plainly.ts";
-import { Switch } from "./switch/switch.ts";
+import { declareSwitches } from "./switch/declare.ts";
 
 async function declareParts(config: Site): Promise<void> {
   const host = new DockerHost("docker", config["croft:docker"]);
@@ -31,8 +31,5 @@ export async function site(): Promise<Record<string, unknown>> {
   // A site of switches alone needs no Docker.
   if (presentParts(config).length > 0) await declareParts(config);
 
-  const switches = Object.entries(config["croft:switches"] ?? {}).map(([name, intent]) => {
-    return [name, new Switch(name, intent).verdicts];
-  });
-  return { switches: Object.fromEntries(switches) };
+  return { switches: await declareSwitches(config) };
 }

@@ -9,6 +9,7 @@ import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFlee
 import { addIntentOptions } from "../intent-options.ts";
 import { interruption } from "../interruption.ts";
 import { counted, indented, warningLines } from "../plan-text.ts";
+import { stackRecords } from "../stack-records.ts";
 
 interface Options extends IntentOptions, FleetOptions {
   readonly yes?: boolean;
@@ -23,7 +24,8 @@ export function define(command: Command): void {
   addExamples(command, "croft apply -f switches.yaml", "croft apply --stack home --switch core --yes");
   command.action(async (options: Options) => {
     const loaded = requireSwitches(await loadIntent(options, { secrets: true }));
-    const approval = options.yes ? undefined : await askApproval(loaded, options);
+    const records = await stackRecords(options, loaded);
+    const approval = options.yes ? undefined : await askApproval(loaded, records, options);
     const chosen = Object.entries(loaded.switches).filter(([name]) => approval?.plans.has(name) ?? true);
     const signal = interruption();
     const states = new Map<string, object>();
@@ -34,6 +36,7 @@ export function define(command: Command): void {
         applySwitch(intent, {
           signal,
           onStep,
+          record: records.get(name),
           backupDir: options.backupDir,
           approved: approval?.plans.get(name),
         }).catch((error) => {

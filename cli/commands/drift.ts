@@ -9,6 +9,7 @@ import { addFleetOptions, type FleetOptions, failCheck, fleetJson, runFleet, suc
 import { addIntentOptions } from "../intent-options.ts";
 import { counted, warningLines } from "../plan-text.ts";
 import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
+import { stackRecords } from "../stack-records.ts";
 import { formatTable } from "../table.ts";
 
 interface Options extends IntentOptions, SavedConfigOptions, FleetOptions {
@@ -29,10 +30,11 @@ export function define(command: Command): void {
   command.action(async (options: Options) => {
     const loaded = await loadIntent(options, { secrets: options.runningConfig === undefined });
     const saved = savedState(options, loaded);
-    const outcomes = await runFleet(loaded, options, async (intent) => {
+    const records = await stackRecords(options, loaded);
+    const outcomes = await runFleet(loaded, options, async (intent, name) => {
       const { drift, unsaved, warnings } = saved
         ? driftOf(intent, saved)
-        : await (await import("../../network/apply/inspect.ts")).driftSwitch(intent);
+        : await (await import("../../network/apply/inspect.ts")).driftSwitch(intent, records.get(name));
       return { drift: [...drift, ...unsaved], warnings };
     });
     const { stack } = options;

@@ -49,6 +49,7 @@ export function define(command: Command): void {
       ).conflicts("runningConfig"),
     )
     .option("--running-config <file>", "The same from a saved `show running-config`, with no connection")
+    .option("--all", "Adopt its whole configuration, as a configFile with its secrets taken out")
     .option("--switch <name>", "Its name in the stack file (default: its hostname, or core)")
     .option("--host <host>", "Its name or address")
     .option("--port <number>", "Its SSH port", wholeNumber(1, 65_535))
@@ -67,6 +68,7 @@ export function define(command: Command): void {
     command,
     "croft init",
     "croft init --from-switch admin@192.168.1.1 --dns 192.168.1.10",
+    "croft init --from-switch admin@192.168.1.1 --all",
     "croft init --running-config core.cfg --host 192.168.1.1 --username admin",
   );
 }

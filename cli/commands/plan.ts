@@ -6,6 +6,7 @@ import { addFleetOptions, type FleetOptions, fleetJson, requireSwitches, runFlee
 import { addIntentOptions } from "../intent-options.ts";
 import { formatPlan } from "../plan-text.ts";
 import { addSavedConfigOption, readSavedState, type SavedConfigOptions } from "../saved-config.ts";
+import { stackRecords } from "../stack-records.ts";
 
 export function define(command: Command): void {
   addFleetOptions(addSavedConfigOption(addIntentOptions(command)));
@@ -13,8 +14,11 @@ export function define(command: Command): void {
   command.action(async (options: IntentOptions & SavedConfigOptions & FleetOptions) => {
     const loaded = requireSwitches(await loadIntent(options, { secrets: options.runningConfig === undefined }));
     const saved = readSavedState(options, loaded);
-    const outcomes = await runFleet(loaded, options, async (intent) =>
-      saved ? planFor(intent, saved) : (await import("../../network/apply/inspect.ts")).planSwitch(intent),
+    const records = await stackRecords(options, loaded);
+    const outcomes = await runFleet(loaded, options, async (intent, name) =>
+      saved
+        ? planFor(intent, saved)
+        : (await import("../../network/apply/inspect.ts")).planSwitch(intent, records.get(name)),
     );
     if (options.json)
       printJson(fleetJson(outcomes, ({ commands, rollback, warnings }) => ({ commands, rollback, warnings })));

@@ -11,11 +11,11 @@ export type EndState = "unchanged" | "restored" | "reverting" | "unknown";
 
 /** How far a transaction got. */
 export interface Progress {
-  /** `asked` and `confirming` last until the switch has answered. `unseen` is a timer that it took and will not show. */
-  timer: "none" | "asked" | "unseen" | "armed" | "confirming";
+  /** `asked` and `confirming` last until the switch has answered. `unsure` is a timer that it took and will not show. */
+  timer: "none" | "asked" | "unsure" | "armed" | "confirming";
   pushed: boolean;
   /** An `unchecked` line may have been taken. */
-  unchecked: boolean;
+  unchecked?: boolean;
   readonly minutes: number;
   readonly backup: string;
 }
@@ -48,13 +48,13 @@ function describe(progress: Progress, recovery: Recovery | Error, remaining: str
   const stuck = recovery instanceof Error;
   const timerRuns = stuck ? timer !== "none" : recovery.timerRuns;
   if (remaining.length === 0) {
+    const { unplanned = [] } = stuck ? {} : recovery;
     const notes = [
       !pushed && "Nothing was changed.",
       pushed && !unchecked && "The switch was rolled back, and is as it was before. Nothing was saved.",
       unchecked && "The switch was rolled back, but its unchecked lines may have stayed. Nothing was saved.",
-      !stuck &&
-        recovery.unplanned.length > 0 &&
-        `That also undid changes outside the plan, at ${recovery.unplanned.slice(0, 20).join(", ")}.`,
+      unplanned.length > 0 &&
+        `That also undid changes outside the plan, at ${unplanned.slice(0, 20).join(", ")}${unplanned.length > 20 ? ` and ${unplanned.length - 20} more` : ""}.`,
       !stuck && recovery.reverted && "That took a revert, which also undoes what others changed in the last moments.",
       timerRuns &&
         `A revert timer may still be running, and would undo any change made ${within}: "configure confirm" stops it.`,

@@ -7,6 +7,7 @@ import { type DriftReport, driftOf } from "../plan/drift.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { ChangeRecord } from "../plan/record.ts";
 import { withSession } from "../ssh/session.ts";
+import type { Shell } from "../ssh/shell.ts";
 import { prepare } from "./prepare.ts";
 import { hasArchive, survey } from "./survey.ts";
 
@@ -17,10 +18,12 @@ export interface LivePlan extends Plan {
 
 /** What `applySwitch` would do. Like everything in this file, it only reads. */
 export function planSwitch(intent: SwitchIntent, record?: ChangeRecord): Promise<LivePlan> {
-  return withSession(intent, async (shell) => {
-    const { plan, warnings, saving } = await prepare(shell, intent, record);
-    return { ...plan, warnings, saves: saving === "due" };
-  });
+  return withSession(intent, (shell) => livePlan(shell, intent, record));
+}
+
+export async function livePlan(shell: Shell, intent: SwitchIntent, record?: ChangeRecord): Promise<LivePlan> {
+  const { plan, warnings, saving } = await prepare(shell, intent, record);
+  return { ...plan, warnings, saves: saving === "due" };
 }
 
 export function driftSwitch(intent: SwitchIntent, record?: ChangeRecord): Promise<DriftReport> {

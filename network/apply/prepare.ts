@@ -20,7 +20,7 @@ export interface Prepared extends Workings {
 }
 
 export const noTimer =
-  'The revert timer is not available, because archive is off. croft rolls back by inverse commands, which takes a connection. To have the timer, configure "archive" with "path flash:archive".';
+  'The revert timer is not available, because archive is off or is being turned off. croft rolls back by inverse commands, which takes a connection. To have the timer, configure "archive" with "path flash:archive".';
 
 export const timerRunning = "A revert timer is running on the switch, so a change is under way or about to be undone.";
 
@@ -40,7 +40,9 @@ export async function prepare(shell: Shell, intent: SwitchIntent, record: Change
       'The switch refused "show vlan brief", so croft cannot tell which VLANs exist. Allow the user that command, or leave "vlans" out.',
     );
   }
-  const archive = await hasArchive(shell);
+  // No document says what becomes of a running timer when archive goes, so none is relied on then.
+  const losesArchive = hasRevertTimer(comparison.running) && !hasRevertTimer(comparison.target);
+  const archive = !losesArchive && (await hasArchive(shell));
   if (!archive && risks.length > 0) throw new IntentError([lockOutProblem(risks)]);
   const pending = archive || hasRevertTimer(comparison.running) ? await timerPending(shell) : false;
 

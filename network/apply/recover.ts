@@ -37,7 +37,7 @@ export interface Recovery {
   /** The commands that would still have to be typed. None if the whole configuration was read back as it was. */
   readonly remaining: string[];
   /** Lines outside the plan that had changed, by its side effects or by someone else's hand. */
-  readonly unplanned: string[];
+  readonly unplanned?: string[];
   /** It took `configure revert now`. */
   readonly reverted: boolean;
   /** croft's timer could not be stopped. */

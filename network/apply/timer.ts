@@ -29,7 +29,7 @@ export async function arm(shell: Shell, progress: Progress, wasFree: boolean): P
     throw error;
   }
   const entered = shell.mode !== "exec";
-  if (entered) progress.timer = "unseen";
+  if (entered) progress.timer = "unsure";
   await leaveConfiguration(shell);
   const running = await timerPending(shell);
   if (running === false) progress.timer = "none";

@@ -1,6 +1,5 @@
-import { connectionSchema } from "../intent/connection.ts";
 import { IntentError } from "../intent/error.ts";
-import type { SwitchIntent } from "../intent/schema.ts";
+import { type SwitchIntent, withoutSettings } from "../intent/schema.ts";
 import type { Config } from "../ios/config.ts";
 import { script } from "../plan/commands.ts";
 import { lockOutProblem } from "../plan/lock-out.ts";
@@ -29,6 +28,8 @@ export interface ApplyOptions {
   readonly signal?: AbortSignal;
   readonly backupDir?: string;
   readonly onStep?: (step: string) => void;
+  /** Called with each warning of the plan, before anything changes. */
+  readonly onWarning?: (warning: string) => void;
 }
 
 export interface Applied {
@@ -59,6 +60,7 @@ export async function applySwitch(intent: SwitchIntent, options: ApplyOptions = 
     const prepared = await prepare(shell, intent, options.record);
     refuseToStart(prepared, options);
     stopIfAsked();
+    for (const warning of prepared.warnings) options.onWarning?.(warning);
     const { commands, rollback, record } = prepared.plan;
     const done = commands.length === 0 ? undefined : await transact(shell, prepared, options);
     if (prepared.saving === "due") onStep?.("saving");
@@ -70,7 +72,8 @@ export async function applySwitch(intent: SwitchIntent, options: ApplyOptions = 
       commands,
       rollback: done?.rollback ?? rollback,
       warnings: [...new Set([...prepared.warnings, ...(done?.warnings ?? []), ...saving.warnings])],
-      record,
+      // Until it is saved, what this apply undid is still in the startup configuration, and still croft's.
+      record: saving.save === "failed" ? eitherRecord(options.record, record, record.sent) : record,
       save: saving.save,
       timer: done?.timer ?? false,
       backup: done?.backup ?? null,
@@ -84,9 +87,7 @@ export function restoreSwitch(
   record: ChangeRecord,
   options: Omit<ApplyOptions, "record"> = {},
 ): Promise<Applied> {
-  const { revertMinutes, save } = intent;
-  const nothing = { ...connectionSchema.parse(intent), vlans: [], expect: [], revertMinutes, save };
-  return applySwitch(nothing, { ...options, record });
+  return applySwitch(withoutSettings(intent), { ...options, record });
 }
 
 function refuseToStart({ plan, comparison, archive, pending, saving }: Prepared, { approved }: ApplyOptions): void {
@@ -137,7 +138,10 @@ async function transact(shell: Shell, prepared: Prepared, options: ApplyOptions)
     const after = await readBack(shell, comparison, before.vlanTable);
     const found = surprises(comparison, after.tree).filter(counts);
     if (found.length === 0) return after;
-    throw new Error(`The switch took every line, but on reading back it ${describeSurprises(found, wanted.mask)}.`);
+    const fix = 'Write each line as the switch shows it, and put "no" before any that it replaces.';
+    throw new Error(
+      `The switch took every line, but on reading back it ${describeSurprises(found, wanted.mask)}. ${fix}`,
+    );
   };
   try {
     if (prepared.archive) {
@@ -174,7 +178,13 @@ async function transact(shell: Shell, prepared: Prepared, options: ApplyOptions)
     const recovery = await persistently(shell, intent, (current) => recover(current, prepared, progress)).catch(
       (failure: Error) => failure,
     );
-    throw new ApplyError(cause, progress, recovery, plan.rollback, eitherRecord(options.record, plan.record));
+    throw new ApplyError(
+      cause,
+      progress,
+      recovery,
+      plan.rollback,
+      eitherRecord(options.record, plan.record, options.record?.sent),
+    );
   }
 }
 
@@ -206,5 +216,5 @@ async function recover(shell: Shell, { comparison, before, pending }: Prepared, 
   if (progress.pushed) return rollBack(shell, comparison, before.vlanTable, ours);
   await leaveConfiguration(shell);
   const timerRuns = progress.timer !== "none" && !(ours && (await stopTimer(shell)));
-  return { remaining: [], unplanned: [], reverted: false, timerRuns };
+  return { remaining: [], reverted: false, timerRuns };
 }

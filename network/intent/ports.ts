@@ -3,6 +3,7 @@ import { parseInterfaceRange } from "../ios/interface-name.ts";
 import { highestVlan, parseNumberList } from "../ios/number-list.ts";
 
 const vlanId = z.int().min(1).max(highestVlan);
+const usableVlan = vlanId.refine((id) => id < 1002 || id > 1005, "IOS reserves VLANs 1002 to 1005: choose another");
 const listForm = "list VLANs from 1 to 4094, such as [2, 6, 10-20], or write all";
 const vlanRange = z.string().refine((text) => (parseNumberList(text)?.[0] ?? 0) > 0, listForm);
 
@@ -13,7 +14,7 @@ const port = z
       .regex(/^(?!\s*$)[^\p{C}\p{Zl}\p{Zp}]{1,200}$/u, "give up to 200 characters on one line")
       .optional()
       .describe("What is plugged in"),
-    vlan: vlanId.optional().describe("Make it an access port in this VLAN"),
+    vlan: usableVlan.optional().describe("Make it an access port in this VLAN"),
     trunk: z
       .union(
         [
@@ -27,7 +28,7 @@ const port = z
       )
       .optional()
       .describe("Make it a trunk that carries these VLANs and no others, such as `[2, 6, 10-20]`, or `all`"),
-    native: vlanId.optional().describe("The trunk's untagged VLAN"),
+    native: usableVlan.optional().describe("The trunk's untagged VLAN"),
     shutdown: z.boolean().optional().describe("Turn it off, or with false, on. Without this key it stays as it is"),
   })
   .refine(({ vlan, trunk }) => vlan === undefined || trunk === undefined, 'give "vlan" or "trunk", not both')

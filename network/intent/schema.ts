@@ -1,7 +1,7 @@
 import { isIPv4 } from "node:net";
 import { z } from "zod";
 import { parseInterfaceName } from "../ios/interface-name.ts";
-import { connectionKeys } from "./connection.ts";
+import { connectionKeys, connectionSchema } from "./connection.ts";
 import { dhcp, dhcpContradictions } from "./dhcp.ts";
 import { lineKeys } from "./lines.ts";
 import { ports } from "./ports.ts";
@@ -121,6 +121,12 @@ export type SwitchIntent = z.output<typeof keys> & {
 export type SwitchInput = z.input<typeof keys>;
 export type Upnp = z.output<typeof upnp>;
 export type Expectation = z.output<typeof expectation>;
+
+/** The same switch, with nothing asked of its configuration. */
+export function withoutSettings(intent: SwitchIntent): SwitchIntent {
+  const { revertMinutes, save } = intent;
+  return { ...connectionSchema.parse(intent), vlans: [], expect: [], revertMinutes, save };
+}
 
 /** Keys that are each valid, and cannot all be true. */
 function* contradictions({ upnp, vlans }: SwitchIntent): Generator<[(string | number)[], string]> {

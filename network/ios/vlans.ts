@@ -32,3 +32,11 @@ export function configuredVlans({ stanzas }: Config): Vlans | undefined {
   const transparent = stanzas.has("vtp mode transparent") || stanzas.has("vtp mode off");
   return transparent || [...vlans.keys()].some((id) => id <= 1005) ? vlans.set(1, undefined) : undefined;
 }
+
+/** The VLANs that a VTP server or client keeps out of its configuration, as lines of one. */
+export function unlistedVlanLines({ running, vlans }: { running: Config; vlans?: Vlans }): string[] {
+  const unlisted = configuredVlans(running) === undefined ? [...(vlans ?? [])] : [];
+  return unlisted
+    .filter(([id]) => id > 1 && id < 1002)
+    .flatMap(([id, name]) => [`vlan ${id}`, ...(name ? [` name ${name}`] : []), "!"]);
+}

@@ -4,10 +4,9 @@ import { globalLines, interfaceIn, interfacesIn } from "../ios/config.ts";
 import { sviVlan } from "../ios/interface-name.ts";
 import type { SwitchState } from "../ios/state.ts";
 import { configuredVlans } from "../ios/vlans.ts";
-import { noRule } from "../tree/rule.ts";
-import { lineAt, walk } from "../tree/tree.ts";
-import { type Change, quoted, subject } from "./change.ts";
+import { type Change, subject } from "./change.ts";
 import type { Comparison } from "./comparison.ts";
+import { unseenDefaults } from "./negations.ts";
 
 /** What a person should know before applying, though none of it is reason to refuse. */
 export function* cautions(changes: readonly Change[], comparison: Comparison): Generator<string> {
@@ -17,7 +16,10 @@ export function* cautions(changes: readonly Change[], comparison: Comparison): G
   yield* aboutRoutes(changes, state);
   for (const change of changes)
     yield* change.kind === "pim" ? aboutPim(change, state) : aboutReach(change, changes, state);
-  yield* aboutUnseenDefaults(comparison);
+  yield* unseenDefaults(comparison);
+  for (const { id } of intent.vlans.filter(({ dhcp }) => dhcp !== undefined && dhcp.dns === undefined)) {
+    yield `The DHCP pool of VLAN ${id} offers no DNS server. Give it "dns", or publish "croft:dns" on port 53 of a LAN address.`;
+  }
   const { upnp } = intent;
   if (upnp === undefined) return;
 
@@ -96,18 +98,6 @@ function* aboutRoutes(changes: readonly Change[], { running }: SwitchState): Gen
     if (route)
       yield `${subject(change)}'s subnet overlaps "${route.line}". Hosts that the switch reaches that way, perhaps this one, may be cut off.`;
   }
-}
-
-/** A feature that is on by default shows no line, so croft cannot tell it from one that is off. */
-function aboutUnseenDefaults({ wanted, running }: Comparison): string[] {
-  const warnings: string[] = [];
-  walk(wanted.tree, (line, parents) => {
-    if (line.rule !== noRule || !/^no \D+$/.test(line.text) || lineAt(running, { parents, key: line.key })) return;
-    warnings.push(
-      `${quoted(line, parents, wanted.mask)} is not sent, as the switch shows no such line. If that feature is on by default, list the line under "unchecked".`,
-    );
-  });
-  return warnings;
 }
 
 function* aboutPim(change: Change, { running }: SwitchState): Generator<string> {

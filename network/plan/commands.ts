@@ -34,6 +34,7 @@ function turn({ rule, children, text }: Line, nested: boolean): number {
 function removalRank(line: Line, nested: boolean): number {
   const { removed = !nested && (line.rule.order !== undefined || line.children.size > 0) ? "last" : "first" } =
     line.rule;
+  if (typeof removed === "number") return removed;
   if (removed === "last") return last - turn(line, nested);
   return nested ? -turn(line, nested) : turn(line, nested) - 0.5;
 }

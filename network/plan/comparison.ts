@@ -66,10 +66,10 @@ export function compare(
   record?: ChangeRecord,
   rules?: RuleFinder,
 ): Comparison {
-  const { changes: entries = [], sent = [] } = record === undefined ? {} : parseRecord(record);
+  const { changes: entries = [], sent = [], hidden = [] } = record === undefined ? {} : parseRecord(record);
   const reader = new Reader(identifyPlatform(state), rules);
   const running = reader.tree(state.running, state.vlans);
-  const wanted = wantedTree(intent, reader, state.running, running);
+  const wanted = wantedTree(intent, reader, state.running, running, hidden);
   const unchecked = takeUnchecked(wanted.tree, running, intent.unchecked, new Set(sent));
   const conceded = concede(wanted.tree, running, state);
 

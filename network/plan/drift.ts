@@ -2,6 +2,7 @@ import type { SwitchIntent } from "../intent/schema.ts";
 import type { SwitchState } from "../ios/state.ts";
 import { type Change, describeChange, listed, quoted } from "./change.ts";
 import { compare } from "./comparison.ts";
+import { vagueNegations } from "./negations.ts";
 import { type Drift, obstacles } from "./obstacles.ts";
 import type { ChangeRecord } from "./record.ts";
 import { unsavedChanges } from "./unsaved.ts";
@@ -28,7 +29,7 @@ export function driftOf(intent: SwitchIntent, state: SwitchState, record?: Chang
     ...all
       .filter((change) => !hidden(change))
       .map(({ where, before, after }) => ({ where, expected: after, actual: before })),
-    ...obstacles(comparison).flatMap((obstacle) => obstacle.drift ?? []),
+    ...[...obstacles(comparison), ...vagueNegations(comparison)].flatMap((obstacle) => obstacle.drift ?? []),
   ];
   const asksVlans = all.some(hidden) || (state.vlans === undefined && intent.vlans.length > 0);
   const warnings = [

@@ -1,17 +1,24 @@
 import type { Problem } from "../intent/error.ts";
 import { sviVlan } from "../ios/interface-name.ts";
 import { userFinder } from "../tree/references.ts";
-import type { Difference, Line, Tree } from "../tree/tree.ts";
+import { type Difference, differences, type Line, type Tree } from "../tree/tree.ts";
 import { carriedVlans } from "../tree/trunk.ts";
 import { quoted } from "./change.ts";
 import type { Comparison } from "./comparison.ts";
+import { bundleName } from "./target.ts";
 
 export const hasRevertTimer = (tree: Tree): boolean => tree.get("archive")?.children.has("path") ?? false;
 
-export function lockOutProblem([first, ...more]: readonly string[]): Problem {
+const summary = ([first, ...more]: readonly string[]): string =>
+  `${first}${more.length > 0 ? `, and ${more.length} more,` : ""}`;
+
+export const lockOutWarning = (risks: readonly string[]): string =>
+  `${summary(risks)} may cut croft off. If so, the revert timer undoes the change.`;
+
+export function lockOutProblem(risks: readonly string[]): Problem {
   return {
     path: [],
-    what: `${first}${more.length > 0 ? `, and ${more.length} more,` : ""} could lock croft out, and there is no revert timer to undo it`,
+    what: `${summary(risks)} could lock croft out, and there is no revert timer to undo it`,
     fix: 'First apply "archive" with "path flash:archive" below it, by itself, and keep it on.',
   };
 }
@@ -63,7 +70,7 @@ export function lockOutRisks(comparison: Comparison): string[] {
 
   const isOnPath = (heading: string): boolean => {
     const port = running.get(heading);
-    const bundle = `interface Port-channel${port?.children.get("channel-group")?.text.split(" ")[1]}`;
+    const bundle = port === undefined ? "" : bundleName(port);
     // Without knowing the VLAN, every access port would count, and no port could be changed.
     return (
       names.has(heading) || names.has(bundle) || ((certain || isTrunk(port)) && !portVlans(port).isDisjointFrom(vlans))
@@ -98,4 +105,15 @@ export function lockOutRisks(comparison: Comparison): string[] {
   return [...changes, ...due]
     .filter(isRisky)
     .map(({ line, parents, after }) => `${after ? "Setting" : "Removing"} ${quoted(line, parents, wanted.mask)}`);
+}
+
+/** Undoing croft's own `archive` along with a risky change would be refused for ever, so `archive` outlasts that change. */
+export function keepingTimer(comparison: Comparison): Comparison {
+  const { running, target, wanted, warnings } = comparison;
+  const archive = running.get("archive");
+  const goes = hasRevertTimer(running) && !hasRevertTimer(target) && !wanted.tree.has("archive");
+  if (archive === undefined || !goes || lockOutRisks(comparison).length === 0) return comparison;
+  const kept = new Map(target).set("archive", archive);
+  const warning = '"archive" is left in place, because this change needs its revert timer.';
+  return { ...comparison, target: kept, changes: differences(running, kept), warnings: [...warnings, warning] };
 }

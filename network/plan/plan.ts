@@ -9,7 +9,9 @@ import { type Change, describeChange, describeSetting, quoted, type Setting } fr
 import { script } from "./commands.ts";
 import { type Comparison, compare, type Unchecked } from "./comparison.ts";
 import { conflicts } from "./conflicts.ts";
-import { hasRevertTimer, lockOutProblem, lockOutRisks } from "./lock-out.ts";
+import { fallout } from "./fallout.ts";
+import { hasRevertTimer, keepingTimer, lockOutProblem, lockOutRisks, lockOutWarning } from "./lock-out.ts";
+import { vagueNegations } from "./negations.ts";
 import { obstacles } from "./obstacles.ts";
 import { type ChangeRecord, newRecord } from "./record.ts";
 import { refusals } from "./refusals.ts";
@@ -54,7 +56,7 @@ export function workOut(
   earlier?: ChangeRecord,
   rules?: RuleFinder,
 ): Workings {
-  const comparison = compare(intent, state, earlier, rules);
+  const comparison = keepingTimer(compare(intent, state, earlier, rules));
   const { running, target, wanted, past, undone, unchecked } = comparison;
   const { mask } = wanted;
   const [forward, back] = [script(running, target), script(target, running)];
@@ -62,6 +64,7 @@ export function workOut(
   const guarded = hasRevertTimer(running) && hasRevertTimer(target);
   const problems = [
     ...obstacles(comparison),
+    ...vagueNegations(comparison),
     ...conflicts(comparison),
     ...refusals(comparison, [forward, back]),
     ...(risks.length > 0 && !guarded ? [lockOutProblem(risks)] : []),
@@ -79,7 +82,8 @@ export function workOut(
     warnings: [
       ...cautions(changes, comparison),
       ...comparison.warnings,
-      ...risks.slice(0, 1).map((risk) => `${risk} may cut croft off. If it does, the revert timer undoes the change.`),
+      ...fallout(comparison),
+      ...(risks.length > 0 ? [lockOutWarning(risks)] : []),
       ...due.map(
         ({ line, parents }) =>
           `${quoted(line, parents, mask)} is sent last. It is not checked, and no rollback undoes it.`,
@@ -90,6 +94,7 @@ export function workOut(
     record: newRecord(
       recordEntries(undone, target, past, wanted),
       unchecked.map(({ digest }) => digest),
+      wanted.unplaced,
     ),
   };
   return { plan, comparison, stanzas: forward.stanzas, uncheckedStanzas, risks };

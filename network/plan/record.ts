@@ -34,6 +34,8 @@ export interface ChangeRecord {
   readonly changes: RecordEntry[];
   /** A digest of each `unchecked` line that was sent, so that it is sent once. */
   readonly sent?: string[];
+  /** Secrets that stand where croft would not look for one. They stay masked once the intent has dropped them. */
+  readonly hidden?: string[];
 }
 
 const shared = { kind: z.enum(kinds), where: line, sharedWith: z.array(z.string()).default([]) };
@@ -49,6 +51,7 @@ const current = z.object({
     }),
   ),
   sent: z.array(z.string()).optional(),
+  hidden: z.array(z.string().min(1)).optional(),
 });
 
 const first = z.object({
@@ -68,15 +71,23 @@ function migrated({ changes }: z.output<typeof first>): ChangeRecord {
   return { format, changes: entries };
 }
 
-export function newRecord(changes: RecordEntry[], sent: string[] = []): ChangeRecord {
-  return { format, changes, ...(sent.length > 0 && { sent }) };
+export function newRecord(changes: RecordEntry[], sent: string[], secrets: Iterable<string>): ChangeRecord {
+  const hidden = [...new Set(secrets)].filter((secret) =>
+    changes.some(({ path = [], before, after }) => [...path, before, after].some((text) => text?.includes(secret))),
+  );
+  return { format, changes, ...(sent.length > 0 && { sent }), ...(hidden.length > 0 && { hidden }) };
 }
 
 /** The record of a switch that may stand anywhere between two others. Undoing takes whichever entry fits it. */
-export function eitherRecord(earlier: ChangeRecord | undefined, later: ChangeRecord): ChangeRecord {
-  const { changes = [], sent } = earlier === undefined ? {} : parseRecord(earlier);
+export function eitherRecord(
+  earlier: ChangeRecord | undefined,
+  later: ChangeRecord,
+  sent: string[] = [],
+): ChangeRecord {
+  const { changes = [], hidden = [] } = earlier === undefined ? {} : parseRecord(earlier);
   const id = ({ path, before, after }: RecordEntry): string => JSON.stringify([path, before, after]);
-  return newRecord([...new Map([...changes, ...later.changes].map((entry) => [id(entry), entry])).values()], sent);
+  const entries = new Map([...changes, ...later.changes].map((entry) => [id(entry), entry]));
+  return newRecord([...entries.values()], sent, [...hidden, ...(later.hidden ?? [])]);
 }
 
 /** Checks a record that comes back from storage, and brings it to the current format. */

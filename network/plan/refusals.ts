@@ -1,11 +1,12 @@
 import type { Problem } from "../intent/error.ts";
 import { isStandard, shadowedHost } from "../tree/access-list.ts";
-import { stanzaTitle } from "../tree/references.ts";
-import { type Difference, entriesIn, lineAt, walk } from "../tree/tree.ts";
+import { stanzaTitle, userFinder } from "../tree/references.ts";
+import { type Difference, entriesIn, lineAt, sameLine, walk } from "../tree/tree.ts";
 import { quoted } from "./change.ts";
 import type { Script } from "./commands.ts";
 import type { Comparison } from "./comparison.ts";
 import { recipe } from "./sources.ts";
+import { bundleName, isShared } from "./target.ts";
 
 /** IOS drops what is typed past this. */
 const longestCommand = 254;
@@ -14,8 +15,9 @@ const longestCommand = 254;
 export function* refusals(comparison: Comparison, scripts: readonly Script[]): Generator<Problem> {
   const { changes, wanted, running, target } = comparison;
   const { mask } = wanted;
+  const users = userFinder(target);
   for (const change of changes) {
-    const [what, fix] = faultIn(change, comparison) ?? [];
+    const [what, fix] = faultIn(change, comparison) ?? harmIn(change, comparison, users) ?? [];
     const path = [...(lineAt(wanted.tree, change)?.origin ?? [])];
     if (what && fix) yield { path, what: `${quoted(change.line, change.parents, mask)} ${what}`, fix };
   }
@@ -95,6 +97,47 @@ function faultIn(
     if (key.startsWith("class ") && later.some((each) => target.get(parent.key)?.children.has(each))) {
       return ["could not be put back in its place by a rollback", rename];
     }
+  }
+  return undefined;
+}
+
+/** Changes that the switch would take, and that nobody could want as they stand. */
+function harmIn(
+  change: Difference,
+  comparison: Comparison,
+  users: ReturnType<typeof userFinder>,
+): [string, string] | undefined {
+  const { before, after, line, key, parents } = change;
+  const { intent, running, target, wanted, undone } = comparison;
+  const [parent] = parents;
+  if (after === undefined && parent === undefined && key === `username ${intent.username}`) {
+    return ["is the user that croft logs in as, and would be removed", "Keep it, or log in as another user."];
+  }
+  const emptied = before?.rows?.length && !after?.rows?.length && lineAt(undone.base, change)?.rows?.length;
+  const [user] = emptied ? users(line) : [];
+  if (user !== undefined) {
+    return [
+      `would be left with no entry while ${stanzaTitle(user)} uses it, and would permit everything`,
+      'Remove the line that uses it too, with "no".',
+    ];
+  }
+  const holdsOthers = after === undefined && /^(?:interface Port-channel|vrf definition |ip vrf )/.test(key);
+  const [held] = holdsOthers ? users(line) : [];
+  if (held !== undefined) {
+    return [
+      `would be removed while ${stanzaTitle(held)} is in it, which IOS would change too`,
+      'Take that out of it as well, with "no".',
+    ];
+  }
+  const otherType = key.replace(/(?<=^ip access-list )\S+/, (type) => (type === "standard" ? "extended" : "standard"));
+  if (before === undefined && otherType !== key && running.has(otherType))
+    return [`has the name of "${otherType}"`, rename];
+
+  const member =
+    parent && lineAt(wanted.tree, change) && isShared(line.text) && key !== "shutdown" && target.get(parent.key);
+  const bundle = member ? target.get(bundleName(member)) : undefined;
+  if (bundle !== undefined && !sameLine(bundle.children.get(key), after)) {
+    return [`would differ from "${bundle.text}", and IOS suspends such a member`, "Set it on the port-channel."];
   }
   return undefined;
 }

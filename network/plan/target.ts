@@ -39,7 +39,8 @@ function merged(shown: Tree, asked: Tree, wanted: Wanted, parents: readonly Line
     if (line.value === null) {
       if (actual !== undefined && !namesAnotherValue(line, actual)) target.delete(line.key);
       if (line.text === "no ip address") removeMatching(target, /^ip address .* secondary$/, asked);
-    } else if (actual !== undefined || !meets(actual, line) || line.children.size > 0) {
+    } else if (line.text.startsWith("no ") && actual?.children.size) target.delete(line.key);
+    else if (actual !== undefined || !meets(actual, line) || line.children.size > 0) {
       const below = actual?.children ?? leaf;
       const children =
         below.size + line.children.size === 0 ? leaf : merged(below, line.children, wanted, [...parents, line]);
@@ -57,9 +58,10 @@ function merged(shown: Tree, asked: Tree, wanted: Wanted, parents: readonly Line
 /** `no switchport access vlan 5` asks nothing of a port that is in VLAN 7. */
 function namesAnotherValue({ text, key }: Line, actual: Line): boolean {
   const positive = /^no (.*)/s.exec(text)?.[1];
-  const { kind, negateFirst } = actual.rule;
-  if (positive === undefined || positive === key || negateFirst || kind === "acl" || kind === "multicast-routing")
-    return false;
+  const { kind, negateFirst, adds } = actual.rule;
+  const keySaysAll =
+    adds || negateFirst || kind === "acl" || kind === "multicast-routing" || key.startsWith("class-map ");
+  if (positive === undefined || positive === key || keySaysAll) return false;
   return ![actual.text, actual.value].some((form) => `${form} `.startsWith(`${positive} `));
 }
 
@@ -78,8 +80,9 @@ interface Situation {
   readonly changed: Difference[];
 }
 
-const isShared = (text: string): boolean => /^(?:no )?(?:switchport(?! port-security)|shutdown$)/.test(text);
-const bundleName = ({ children }: Line): string =>
+/** IOS keeps these lines alike on a port-channel and its members. */
+export const isShared = (text: string): boolean => /^(?:no )?(?:switchport(?! port-security)|shutdown$)/.test(text);
+export const bundleName = ({ children }: Line): string =>
   `interface Port-channel${children.get("channel-group")?.text.split(" ")[1]}`;
 
 /**

@@ -118,9 +118,10 @@ export function keepRelied(target: Tree, running: Tree, past: readonly Past[], i
     if (slot.before || !actual || lineAt(target, slot) || lineAt(wanted, slot)) return [];
     // The intent's own PIM lines can do without an RP, and a plan that takes their address is refused.
     const ownCount = actual.rule.kind !== "rp" && actual.rule.kind !== "address";
-    const user = users(slot, actual).find(
-      (each) => !slot.entry.sharedWith.includes(stanzaTitle(each)) && (ownCount || !lineAt(wanted, each)),
-    );
+    const isNewUser = (each: User): boolean =>
+      !slot.entry.sharedWith.includes(stanzaTitle(each)) ||
+      past.some((other) => slotId(other) === slotId(each) && !meets(each.line, other.before) && !lineAt(wanted, each));
+    const user = users(slot, actual).find((each) => isNewUser(each) && (ownCount || !lineAt(wanted, each)));
     if (user === undefined) return [];
     put(target, slot, actual);
     const reason = slot.parents.length > 0 ? "someone has added to it" : `${stanzaTitle(user)} now relies on it`;

@@ -16,6 +16,8 @@ export interface Wanted {
   /** Whether a line of the switch goes unless the tree has it. */
   owns(line: Line, parents: readonly Line[]): boolean;
   readonly mask: Mask;
+  /** The secrets that the mask finds by their values, and not by their places. */
+  readonly unplaced: ReadonlySet<string>;
   /** Secrets whose values are not at hand. */
   readonly unknown: readonly string[];
   readonly warnings: string[];
@@ -59,12 +61,18 @@ function fileText({ configFile, configFileText }: SwitchIntent): string | undefi
 }
 
 /** Throws an `IntentError` for lines that are no configuration, or that contradict each other. */
-export function wantedTree(intent: SwitchIntent, reader: Reader, config: Config, running: Tree): Wanted {
+export function wantedTree(
+  intent: SwitchIntent,
+  reader: Reader,
+  config: Config,
+  running: Tree,
+  hidden: readonly string[],
+): Wanted {
   const problems: Problem[] = [];
   const warnings: string[] = [];
   const values = secretValues(intent, problems);
   const used = new Set<string>();
-  const unplaced = new Set<string>();
+  const unplaced = new Set(hidden);
   const tree: Tree = new Map();
   const rivals: [Line, Line][] = [];
   const enter = (origin: Problem["path"], outline: readonly Outline[]): void =>
@@ -80,7 +88,7 @@ export function wantedTree(intent: SwitchIntent, reader: Reader, config: Config,
       if (found.startsWith("$$")) return found.slice(1);
       const value = values.get(name);
       if (value === undefined) refuse(line, `names the secret ${name}, which is not given`, 'Add it under "secrets".');
-      else if (!isWholeSecret(line, found)) unplaced.add(value);
+      else if (value.includes(" ") || !isWholeSecret(line, found)) unplaced.add(value);
       used.add(name);
       return value ?? found;
     };
@@ -117,6 +125,7 @@ export function wantedTree(intent: SwitchIntent, reader: Reader, config: Config,
   return {
     tree,
     mask,
+    unplaced,
     warnings,
     add: (origin, lines) => enter(origin, readOutline(lines).outline),
     unknown: [...used].filter((name) => values.get(name) === unknownSecret(name)),

@@ -69,7 +69,7 @@ export class Reader {
     if (lines === undefined) {
       const [, verb = "", positive = text] = /^(no |default )(.+)/s.exec(text) ?? [];
       const each = mode === "global" ? spread(positive) : [positive];
-      lines = each.map((one) => this.#line(mode, verb, spelling(mode, one)));
+      lines = each.map((one) => this.#line(mode, verb, spelling(mode, one, verb)));
       this.#known.set(id, lines);
     }
     return lines;

@@ -45,8 +45,8 @@ export interface Rule {
   readonly permanent?: true;
   /** Lower goes in first, and out last. */
   readonly order?: number;
-  /** Whether it goes before or after the additions. By default, last for a global line with an order, else first. */
-  readonly removed?: "first" | "last";
+  /** When it goes: before the additions, after them, or at an order. By default last for a global line with an order. */
+  readonly removed?: "first" | "last" | number;
   /** The lines beside it that IOS erases when it changes. */
   readonly erases?: RegExp;
   /** Lines anywhere that may come or go when it changes. */

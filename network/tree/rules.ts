@@ -52,9 +52,11 @@ const global: Rule[] = [
   { lines: ["class-map(?: type _(?: subscriber)?)? * _$"], removal: "line", order: order.classMap },
   { lines: ["route-map _ * \\d+"], removal: "line", order: order.policy },
   { lines: ["policy-map"], adds: true, order: order.policy },
-  // Exclusions may merge where they overlap, and a subnet can have only one pool.
+  // Exclusions may merge where they overlap, and a subnet can have only one pool. No pool outlives its exclusions.
   { lines: ["ip dhcp excluded-address"], adds: true, order: order.exclusion, removed: "first" },
-  { lines: ["ip dhcp pool _"], opens: "pool", order: order.pool, removed: "first" },
+  { lines: ["ip dhcp pool _"], opens: "pool", order: order.pool, removed: order.exclusion - 1 },
+  // A route is known by its prefix and next hop, and a "no" that follows a new distance might remove the new route.
+  { lines: ["ip route(?: vrf _)? _ _ _(?: \\d+\\.[\\d.]+)?"], removal: "line", negateFirst: true, order: order.route },
   { lines: ["ip route", "ipv6 route"], adds: true, order: order.route },
   { lines: ["ip default-gateway"], order: order.route, login: true },
 

@@ -18,18 +18,28 @@ const places = [
   ),
   place(String.raw`(?<=^(?:no )?snmp-server user .*) (?:auth (?:md5|sha-2 \d+|sha)|priv (?:aes \d+|3?des(?:56)?))`),
   place(String.raw`^(?:no )?ntp authentication-key \d+ \S+(?= \S+(?: \d)?$)`),
+  // These take the rest of the line, spaces and all.
+  place(
+    String.raw`^(?:no )?(?:(?:tacacs|radius)-server|server-private|client|server-key)(?: \S+)*? (?:server-)?key`,
+    ".+",
+  ),
+  place(
+    String.raw`^(?:no )?(?:neighbor \S+ password|ip (?:ftp|http client) password|ppp chap password|server-key)`,
+    ".+",
+  ),
+  place(String.raw`(?<= spi \d+ (?:.* )?)(?:md5|sha1|3?des|aes-cbc \d+)`),
   /(?<lead>:\/\/[^\s:/@]+:)(?<secret>\S+)(?=@)/g,
   place(
     String.raw`^(?:no )?(?:(?:standby|vrrp|glbp)(?: \d+)?|ip nhrp) authentication(?: text)?`,
     String.raw`(?!md5 |text )\S+`,
   ),
   place(
-    String.raw`(?:^| )(?:secret|password|passphrase|password-encrypt|key-string|server-key|authentication-key|message-digest-key \d+ md5|pre-shared-key(?: local| remote)?(?! address)|wpa-psk (?:ascii|hex)|(?<=(?:-server|server-private|isakmp|pre-shared-key) (?:.* )?)key)`,
+    String.raw`(?:^| )(?:(?:shared-)?secret|(?:area-|domain-)?password|pmk|cak|idtoken|passphrase|password-encrypt|key-string|server-key|(?<!ntp )authentication-key|message-digest-key \d+ md5|pre-shared-key(?: local| remote)?(?! address)|wpa-psk (?:ascii|hex)|(?<=(?:-server|server-private|isakmp|pre-shared-key) (?:.* )?)key)`,
     String.raw`(?!encryption )\S+`,
   ),
 ];
 
-const hint = /secret|pass|key|snmp|authentication|psk|:\/\//;
+const hint = /secret|pass|key|snmp|authentication|psk|spi|pmk|cak|idtoken|:\/\//;
 const prose =
   /^(?:no )?(?:description|banner|alias|name|snmp-server (?:location|contact)|(?:access-list \d+ |\d+ )?remark) /;
 
@@ -89,11 +99,17 @@ export type Mask = (line: string) => string;
  */
 export function secretMask(named: ReadonlyMap<string, string>, unplaced: ReadonlySet<string>): Mask {
   const placeholders = new Map([...named].map(([name, value]) => [value, `\${${name}}`]));
-  const searched = [...placeholders].filter(([value]) => unplaced.has(value)).sort(([a], [b]) => b.length - a.length);
+  const searched = [...unplaced].sort((one, other) => other.length - one.length);
+  const marks = new Set(placeholders.values());
+  const shown = (secret: string): string => (marks.has(secret) ? secret : (placeholders.get(secret) ?? "<hidden>"));
+  const anywhere = searched.length > 0 && new RegExp(searched.map(RegExp.escape).join("|"), "g");
   return (line) => {
     const text = line.trimStart();
-    const placed = replaceSecrets(text, (secret) => placeholders.get(secret) ?? "<hidden>");
-    const masked = searched.reduce((shown, [value, name]) => shown.replaceAll(value, () => name), placed);
-    return line.slice(0, line.length - text.length) + masked;
+    // Places are found by the words before them, which a search may replace. Only a secret with a space can span two.
+    const spanning = anywhere ? text.replace(anywhere, (value) => (value.includes(" ") ? shown(value) : value)) : text;
+    const placed = replaceSecrets(spanning, shown);
+    const parts = placed.split(/(\$\{[\w-]+\}|<hidden>)/);
+    const masked = parts.map((part, at) => (anywhere && at % 2 === 0 ? part.replace(anywhere, shown) : part));
+    return line.slice(0, line.length - text.length) + masked.join("");
   };
 }

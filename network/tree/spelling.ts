@@ -57,7 +57,10 @@ function rewritten(text: string, rewrites: readonly Rewrite[] = []): string {
 }
 
 /** A line, without any `no`, as it is sent. */
-export const spelling = (mode: Mode, text: string): string => rewritten(text, spellings[mode]);
+export function spelling(mode: Mode, text: string, verb: string): string {
+  // With no number, "route-map R" opens entry 10, but its "no" removes every entry.
+  return verb !== "" && /^route-map \S+$/.test(text) ? text : rewritten(text, spellings[mode]);
+}
 
 /** The same line as it is compared. */
 export const meaning = (mode: Mode, text: string): string => withPlainSecrets(rewritten(text, synonyms[mode]));

@@ -55,6 +55,7 @@ interface Resource {
   readonly provider?: string;
   readonly delete?: boolean;
   readonly inputs?: Record<string, unknown>;
+  readonly outputs?: Record<string, unknown>;
 }
 
 const newestFormat = 4;
@@ -69,16 +70,18 @@ function unwrapped(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, unwrapped(item)]));
 }
 
-/** Reads croft's containers and networks from what `pulumi stack export --show-secrets` prints. */
-export function readDeployment(exported: unknown): Deployment {
+/** The live resources in what `pulumi stack export --show-secrets` prints. */
+export function exportedResources(exported: unknown): Resource[] {
   const { version, deployment } = asRecord(exported);
   if (typeof version !== "number" || version > newestFormat) {
     throw new Error(`Pulumi's state has format ${version}, and this croft reads up to ${newestFormat}. Upgrade croft.`);
   }
-  const resources = (unwrapped(asRecord(deployment).resources ?? []) as Resource[]).filter(
-    (resource) => !resource.delete,
-  );
+  return (unwrapped(asRecord(deployment).resources ?? []) as Resource[]).filter((resource) => !resource.delete);
+}
 
+/** Reads croft's containers and networks from an exported state. */
+export function readDeployment(exported: unknown): Deployment {
+  const resources = exportedResources(exported);
   const providerEngine = ({ provider }: Resource): Engine => {
     const { host, sshOpts = [] } = resources.find(({ urn, id }) => `${urn}::${id}` === provider)?.inputs ?? {};
     // The SDK hands a provider its lists as JSON.

@@ -40,7 +40,7 @@ function stackFile({ stack, config, encryption }: Project): string {
   return fillTemplate("init/stack.yaml.mustache", {
     ...Object.fromEntries(parts),
     stack,
-    upnpExample: Object.values(config["croft:switches"] ?? {}).some(({ upnp }) => upnp === undefined),
+    upnpExample: Object.values(config["croft:switches"] ?? {}).some(({ upnp, configFile }) => !upnp && !configFile),
     encryption: Object.keys(encryption).length > 0 && block(encryption, ""),
   });
 }

@@ -56,8 +56,9 @@ async function startStack(
   const obstacle = await createStack(folder, stack, dialogue);
   say(obstacle === undefined ? `Stack ${stack} is selected.` : `Stack ${stack} is not made yet: ${obstacle}.`);
   const left = obstacle === undefined ? [] : [`stack init ${stack}`];
-  for (const key of ["password", "enableSecret"] as const) {
-    const reference = first?.entry[key];
+  const { password, enableSecret, secrets = {} } = first?.entry ?? {};
+  const named = Object.entries(secrets).map(([name, reference]) => [`secrets.${name}`, reference] as const);
+  for (const [key, reference] of [...Object.entries({ password, enableSecret }), ...named]) {
     if (first === undefined || typeof reference !== "object") continue;
     const path = `croft:switches${first.name.includes(".") ? `["${first.name}"]` : `.${first.name}`}.${key}`;
     const value = obstacle === undefined ? first.secrets[key] : undefined;
@@ -97,12 +98,11 @@ export async function initProject(folder: string, options: InitOptions, dialogue
     ...(first && { "croft:switches": { [first.name]: first.entry } }),
   };
   conform(siteSchema, config, () => "the flags");
-  const snapshot = first?.snapshot === undefined ? {} : { [`switches/${first.name}.cfg`]: first.snapshot };
-  mayWrite(Object.keys(snapshot));
+  mayWrite(Object.keys(first?.files ?? {}));
 
   const files = {
     ...projectFiles({ ...project, config, encryption: encryptionKeys(join(folder, `Pulumi.${stack}.yaml`)) }),
-    ...snapshot,
+    ...first?.files,
     ...ignoreFile(folder),
     ...(dependency.manifest !== undefined && { "package.json": dependency.manifest }),
   };

@@ -2,20 +2,20 @@ import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { asRecord } from "../../files/record.ts";
 import { parseFile } from "../../files/text.ts";
-import { readRunningConfig } from "../../network/apply/inspect.ts";
-import { deriveIntent } from "../../network/intent/derive.ts";
+import { readSwitchState } from "../../network/apply/inspect.ts";
 import { IntentError } from "../../network/intent/error.ts";
 import { type SwitchInput, switchSchema } from "../../network/intent/schema.ts";
-import { globalLines, interfacesIn } from "../../network/ios/config.ts";
+import { globalLines } from "../../network/ios/config.ts";
 import { parseSavedState, type SwitchState } from "../../network/ios/state.ts";
-import { planFor } from "../../network/plan/plan.ts";
 import { conform } from "../../stacks/file/problems.ts";
-import { secretFreeConfig } from "../snapshot.ts";
+import { adoptAll, adoptUpnp } from "./adoption.ts";
 import type { Ask } from "./dialogue.ts";
+import type { Files } from "./files.ts";
 
 export interface SwitchOptions {
   readonly fromSwitch?: string | true;
   readonly runningConfig?: string;
+  readonly all?: boolean;
   readonly switch?: string;
   readonly host?: string;
   readonly port?: number;
@@ -31,9 +31,10 @@ export interface FirstSwitch {
   readonly name: string;
   /** Each secret in it is `{env: NAME}`. */
   readonly entry: SwitchInput;
-  /** The values that are known, by their keys, for Pulumi to encrypt. */
+  /** The values that are known, for Pulumi to encrypt, by their paths: `password`, `secrets.NAME`. */
   readonly secrets: Readonly<Record<string, string>>;
-  readonly snapshot?: string;
+  /** By their paths in the project. */
+  readonly files?: Files;
   readonly notes: readonly string[];
 }
 
@@ -100,7 +101,7 @@ async function readLive(
     }
   }
   try {
-    return { running: await readRunningConfig(conform(switchSchema, { ...entry, ...secrets }, () => "croft init")) };
+    return await readSwitchState(conform(switchSchema, { ...entry, ...secrets }, () => "croft init"));
   } catch (error) {
     const refusal = new Error(withFlags((error as Error).message));
     if (ask === undefined) throw refusal;
@@ -119,33 +120,13 @@ async function readLive(
   }
 }
 
-/** The `upnp` block whose plan is empty, and what a person should know about it. */
-function adopt(state: SwitchState): { upnp?: SwitchInput["upnp"]; notes: string[] } {
-  const { upnp } = deriveIntent(state.running);
-  const intent = switchSchema.parse({ upnp });
-  const { commands } = planFor(intent, state);
-  if (commands.length > 0)
-    throw new Error(`croft cannot adopt this switch without changing it: ${commands.join("; ")}.`);
-
-  const servers = intent.upnp?.servers.map((server) => server.interface) ?? [];
-  const clients = intent.upnp?.clients ?? [];
-  const interfaces = interfacesIn(state.running);
-  const leftOut = interfaces
-    .filter(({ name, pim }) => pim && ![...servers, ...clients].includes(name))
-    .map(({ name }) => name);
-  const routed = interfaces
-    .filter(({ addresses, shutdown }) => addresses.length > 0 && !shutdown)
-    .map(({ name }) => name);
-  const summary = upnp
-    ? `Adopted: servers on ${servers.join(", ")}; clients on ${clients.join(", ")}. The first plan is empty.`
-    : `There is no UPnP routing to adopt, so "upnp" is yours to fill in. Routed interfaces: ${routed.join(", ") || "none"}.`;
-  return { upnp, notes: [summary, ...(leftOut.length > 0 ? [`PIM on ${leftOut.join(", ")} is left alone.`] : [])] };
-}
-
 /** The switch that the flags describe, if any, with the intent that it already meets. It only reads from the switch. */
 export async function firstSwitch(options: SwitchOptions, ask?: Ask): Promise<FirstSwitch | undefined> {
   const { fromSwitch, runningConfig, host } = options;
   const entry = connectionKeys(options);
+  if (options.all && fromSwitch === undefined && runningConfig === undefined) {
+    throw new Error("--all adopts a switch's configuration. Say whose, with --from-switch or --running-config.");
+  }
   if (fromSwitch === undefined && runningConfig === undefined && host === undefined) {
     const stray = [
       options.switch,
@@ -167,16 +148,11 @@ export async function firstSwitch(options: SwitchOptions, ask?: Ask): Promise<Fi
         : undefined;
   if (state === undefined) return { name: options.switch ?? "core", entry, secrets, notes: [] };
 
-  const { upnp, notes } = adopt(state);
   const hostname = globalLines(state.running, /^hostname \w[\w-]{0,62}$/)[0]?.split(" ")[1];
+  const name = options.switch ?? hostname?.toLowerCase() ?? "core";
+  const { keys, files, notes, secrets: found } = options.all ? adoptAll(state, name) : adoptUpnp(state, name);
   if (entry.host === undefined || entry.username === undefined) {
     notes.push('Give the switch its "host" and "username" in the stack file before "pulumi up".');
   }
-  return {
-    name: options.switch ?? hostname?.toLowerCase() ?? "core",
-    entry: { ...entry, upnp },
-    secrets,
-    snapshot: secretFreeConfig(state),
-    notes,
-  };
+  return { name, entry: { ...entry, ...keys }, secrets: { ...secrets, ...found }, files, notes };
 }

@@ -1,7 +1,9 @@
+import { isIPv4 } from "node:net";
 import { resolve } from "node:path";
 import type { Login } from "../../network/intent/connection.ts";
 import { IntentError } from "../../network/intent/error.ts";
 import type { SwitchIntent } from "../../network/intent/schema.ts";
+import { isUnicast } from "../../network/intent/subnet.ts";
 import type { Path } from "../file/problems.ts";
 
 /** An error as its owner should read it. `locate` finds a key of this switch in the file, if there is a file. */
@@ -24,5 +26,22 @@ export function anchorPaths(intent: SwitchIntent, folder: string): SwitchIntent 
     });
     return { ...login, ...Object.fromEntries(paths) };
   };
-  return { ...anchored(intent), ...(intent.jump && { jump: anchored(intent.jump) }) };
+  const { jump, configFile } = intent;
+  return {
+    ...anchored(intent),
+    ...(jump && { jump: anchored(jump) }),
+    ...(configFile !== undefined && { configFile: resolve(folder, configFile) }),
+  };
+}
+
+/** Has each pool that names no DNS server offer `croft:dns`, if that is published where a client could ask it. */
+export function withSiteDns(switches: Record<string, SwitchIntent>, publish: unknown): Record<string, SwitchIntent> {
+  // DHCP cannot name a port.
+  const address = typeof publish === "string" ? publish.replace(/:53$/, "") : "";
+  if (!isIPv4(address) || !isUnicast(address)) return switches;
+  const offering = (intent: SwitchIntent): SwitchIntent => ({
+    ...intent,
+    vlans: intent.vlans.map((vlan) => (vlan.dhcp ? { ...vlan, dhcp: { dns: [address], ...vlan.dhcp } } : vlan)),
+  });
+  return Object.fromEntries(Object.entries(switches).map(([name, intent]) => [name, offering(intent)]));
 }

@@ -47,6 +47,39 @@ describe("croft init", () => {
     expect(rehearsal.stdout).toContain("pass: 0 commands, 4 flows proven");
   });
 
+  test("with --all, adopts every line and no secret, and an edit of the file is then rehearsed", async () => {
+    const { emulator, login } = await emulatedSwitch({ quirks: ["vtp-server"] });
+    await emulator.configure(
+      "snmp-server community c0mmunity RO",
+      "ntp server 10.0.0.1",
+      "vlan 40",
+      "name cellar",
+      "end",
+    );
+    const { folder, run, write } = workplace(fromGit);
+    const made = await run(
+      "init",
+      "--from-switch",
+      `admin@127.0.0.1:${login.port}`,
+      "--host-key",
+      login.hostKey,
+      "--all",
+    );
+    expect(made.stdall).toContain("--path 'croft:switches.switch.secrets.snmp_server_community'");
+    const read = (path) => readFileSync(join(folder, path), "utf8");
+    const adopted = read("switches/switch.ios");
+    expect(adopted).toMatch(/ntp server 10.0.0.1.*vlan 40\n name cellar/s);
+    expect(adopted + read("Pulumi.home.yaml") + read("switches/switch.cfg") + made.stdall).not.toMatch(
+      /pa55|c0mmunity|\$1\$/,
+    );
+    expect(JSON.parse((await run("plan", "--stack", "home", "--json")).stdout).switches).toMatchObject([
+      { commands: [] },
+    ]);
+
+    write("switches/switch.ios", adopted.replace("cellar", "attic"));
+    expect((await run("rehearse", "--stack", "home")).stdall).toMatch(/name attic\n +pass: 2 commands/);
+  });
+
   test("leaves a user's files alone, and with --force keeps the salt that the state depends on", async () => {
     const mine = "encryptionsalt: v1:salt\nconfig: {}\n";
     const { folder, run } = workplace({ ...fromGit, "Pulumi.home.yaml": mine });

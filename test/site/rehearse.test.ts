@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { switchSchema } from "../../network/intent/schema.ts";
 import { parseSavedState } from "../../network/ios/state.ts";
+import { planFor } from "../../network/plan/plan.ts";
 import { rehearse } from "../../site/rehearsal.ts";
 import { emulatedSwitch } from "./site-fixtures.ts";
 
@@ -30,4 +31,15 @@ test("refuses an intent that names what the switch lacks", async () => {
   await expect(rehearse(switchSchema.parse({ upnp: { ...upnp, clients: [9] } }), undefined)).rejects.toThrow(
     "Vlan9 is not on the switch",
   );
+});
+
+test.each([
+  ["an ISR", (text) => text.replace(/^ip routing\r?$/m, "license udi pid ISR4331/K9 sn X"), 6],
+  ["a Catalyst 4500-X", (text) => text.replace(/^ip routing\r?$/m, "license udi pid WS-C4500X-16 sn X"), 6],
+  ["a BVI", (text) => text.replace("interface Vlan6", "interface BVI2"), "BVI2"],
+])("agrees with the plan on %s", async (_, edit, client) => {
+  const { emulator } = await emulatedSwitch();
+  const saved = parseSavedState(edit(emulator.runningConfig().replace(/^switch 1 .*$/m, "!")));
+  const intent = switchSchema.parse({ upnp: { ...upnp, clients: [client] } });
+  expect(await rehearse(intent, saved)).toEqual({ commands: planFor(intent, saved).commands, flows: 2, failures: [] });
 });

@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { deriveIntent, interfacesIn, parseSavedState, planFor, switchSchema } from "../../../network/index.ts";
+import { deriveIntent, driftOf, interfacesIn, parseSavedState, planFor, switchSchema } from "../../../network/index.ts";
 import { parseArchive } from "../../../network/ios/archive.ts";
 import { identifyPlatform } from "../../../network/ios/platform.ts";
 import { parseVersion } from "../../../network/ios/version.ts";
 import { parseVlans } from "../../../network/ios/vlans.ts";
+import { firstSwitch } from "../../../site/init/switch.ts";
 import { corpusPath, describeCorpus } from "../../support/corpus.ts";
 
 const read = (folder, name) => readFileSync(corpusPath("ios", folder, name), "utf8");
@@ -44,6 +45,29 @@ describeCorpus("captures from real devices", () => {
     const intent = switchSchema.parse(deriveIntent(state.running));
     expect(intent.upnp).toMatchObject({ mode: "sparse", rp: "172.16.255.255" });
     expect(planFor(intent, state).commands).toEqual([]);
+  });
+
+  it.each(captures("show-running-config"))("adopts %s whole, with no secret, and plans nothing", async (name, text) => {
+    const {
+      entry,
+      files = {},
+      secrets,
+    } = (await firstSwitch({ runningConfig: corpusPath("ios", "show-running-config", name), all: true }))!;
+    const config = files[entry.configFile!];
+    expect(Object.values(files).join()).not.toMatch(/REPLACED|AAAAAAAAAABBBBBBBBBB|networktocode/);
+    const values = Object.fromEntries(
+      Object.entries(secrets).map(([path, value]) => [path.replace("secrets.", ""), value]),
+    );
+    for (const given of [values, entry.secrets]) {
+      expect(planFor(switchSchema.parse({ config, secrets: given }), parseSavedState(text)).commands).toEqual([]);
+    }
+    // The plan is not empty for want of lines: a switch that has lost its addresses gets each one back.
+    const addresses = text.match(/^ ip address .*\S/gm) ?? [];
+    const { drift } = driftOf(
+      switchSchema.parse({ config, secrets: values }),
+      parseSavedState(text.replace(/^ ip address .*\n/gm, "")),
+    );
+    expect(drift.map(({ expected }) => ` ${expected}`)).toEqual(addresses);
   });
 
   it.each(captures("show-running-config-partial"))("refuses the excerpt %s", (_, text) => {
