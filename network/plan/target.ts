@@ -20,7 +20,7 @@ export function targetTree(base: Tree, wanted: Wanted, reader: Reader, knowsVlan
     const earlier = base.get(key)?.children ?? leaf;
     if (line.rule.opens !== "interface" || !wanted.tree.has(key)) continue;
     const changed = differences(earlier, line.children);
-    for (const effect of effects)
+    for (const effect of changed.length > 0 ? effects : [])
       effect({ target, base, wanted: wanted.tree, reader, knowsVlans, port: line, changed });
   }
   return target;
@@ -45,7 +45,7 @@ function merged(shown: Tree, asked: Tree, wanted: Wanted, parents: readonly Line
       const children =
         below.size + line.children.size === 0 ? leaf : merged(below, line.children, wanted, [...parents, line]);
       const kept = actual !== undefined && sameLine(actual, line) ? actual : line;
-      target.set(kept.key, { ...kept, children });
+      target.set(kept.key, children === kept.children ? kept : { ...kept, children });
     }
   }
   for (const line of shown.values()) if (!named.has(line.key) && wanted.owns(line, parents)) target.delete(line.key);

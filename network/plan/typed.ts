@@ -87,8 +87,7 @@ function nested(outline: readonly Outline[], typing: Typing): Outline[] {
 function checked(outline: readonly Outline[], mode: Mode, typing: Typing, inList = false): Outline[] {
   return outline.flatMap((line) => {
     if (leavesMode.test(line.text)) return [];
-    const completed = complete(mode, line.text).text;
-    const typed = completed === line.text || typing.isShown(line.text) ? line.text : completed;
+    const typed = typing.isShown(line.text) ? line.text : complete(mode, line.text).text;
     const text = typing.withSecrets(typed);
     const fault = faultIn(line.text, text, mode, inList);
     if (fault !== undefined) {

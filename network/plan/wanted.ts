@@ -96,7 +96,7 @@ export function wantedTree(
       reader,
       refuse,
       isShown: (text) => {
-        shown ??= new Set([...config.stanzas].flat(2));
+        shown ??= shownLines(config);
         return shown.has(text);
       },
       withSecrets: (line) => line.replace(/\$?\$\{([\w-]+)\}/g, (found, name) => substitute(line, found, name)),
@@ -131,6 +131,12 @@ export function wantedTree(
     unknown: [...used].filter((name) => values.get(name) === unknownSecret(name)),
     owns: (line, parents) => beginsWith(line, intent.own) || owners.some((owns) => owns(line, parents)),
   };
+}
+
+function shownLines({ stanzas }: Config): Set<string> {
+  const shown = new Set(stanzas.keys());
+  for (const lines of stanzas.values()) for (const line of lines) shown.add(line);
+  return shown;
 }
 
 /** Whether a placeholder is all of one of the line's secrets. */

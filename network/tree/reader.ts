@@ -28,7 +28,7 @@ export class Reader {
   readonly platform: Platform;
   readonly #findRule: RuleFinder;
   /** Most lines of a configuration are repeats. */
-  readonly #known = new Map<string, Line[]>();
+  readonly #known = new Map<Mode, Map<string, Line[]>>();
 
   constructor(platform: Platform, finder: RuleFinder = findRule) {
     this.platform = platform;
@@ -64,13 +64,13 @@ export class Reader {
 
   /** The settings that one line of text stands for. */
   lines(mode: Mode, text: string): Line[] {
-    const id = `${mode} ${text}`;
-    let lines = this.#known.get(id);
+    const known = this.#known.get(mode) ?? new Map<string, Line[]>();
+    let lines = known.get(text);
     if (lines === undefined) {
       const [, verb = "", positive = text] = /^(no |default )(.+)/s.exec(text) ?? [];
       const each = mode === "global" ? spread(positive) : [positive];
       lines = each.map((one) => this.#line(mode, verb, spelling(mode, one, verb)));
-      this.#known.set(id, lines);
+      this.#known.set(mode, known.set(text, lines));
     }
     return lines;
   }

@@ -110,6 +110,7 @@ export function differences(
   found: Difference[] = [],
 ): Difference[] {
   const compare = (line: Line, before: Line | undefined, after: Line | undefined): void => {
+    if (before === after) return;
     if (!sameLine(before, after)) found.push({ parents, key: line.key, before, after, line });
     if (before?.children.size || after?.children.size) {
       differences(before?.children ?? leaf, after?.children ?? leaf, [...parents, line], found);
