@@ -1,10 +1,7 @@
-import { existsSync } from "node:fs";
-import { homedir } from "node:os";
-import { join } from "node:path";
 import type { ServerHostKeyAlgorithm } from "ssh2";
 import type { Login } from "../intent/connection.ts";
 import { type Blame, readNamedFile } from "./credentials.ts";
-import { keyFingerprint, knownKeys } from "./known-hosts.ts";
+import { keyFingerprint, knownHostsFiles, knownKeys } from "./known-hosts.ts";
 
 export interface HostTrust {
   /** In order of preference. A server has several keys, and must be asked for one that is known. */
@@ -36,9 +33,7 @@ export function hostTrust(login: Login, host: string, blame: Blame): HostTrust {
     };
     return { algorithms, objectionTo };
   }
-  const usual = [join(homedir(), ".ssh", "known_hosts"), "/etc/ssh/ssh_known_hosts"];
-  const files = login.knownHosts === undefined ? usual.filter((file) => existsSync(file)) : [login.knownHosts];
-  const known = files.flatMap((file) =>
+  const known = knownHostsFiles(login.knownHosts).flatMap((file) =>
     knownKeys(readNamedFile(file, "knownHosts", blame), host, port).map((key) => ({ ...key, file })),
   );
   const trusted = known.filter(({ revoked }) => !revoked);

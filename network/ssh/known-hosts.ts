@@ -1,4 +1,7 @@
 import { createHash, createHmac } from "node:crypto";
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
 
 export interface KnownKey {
   readonly type: string;
@@ -11,6 +14,12 @@ export interface KnownKey {
 /** As `ssh-keygen -l` prints it. */
 export function keyFingerprint(key: Buffer): string {
   return `SHA256:${createHash("sha256").update(key).digest("base64").replace(/=+$/, "")}`;
+}
+
+/** The file that a login names, or else the usual ones that exist. */
+export function knownHostsFiles(named: string | undefined): string[] {
+  const usual = [join(homedir(), ".ssh", "known_hosts"), "/etc/ssh/ssh_known_hosts"];
+  return named === undefined ? usual.filter((file) => existsSync(file)) : [named];
 }
 
 /** The keys that a known_hosts file holds for a host. Certificate authorities are passed over: IOS offers plain keys. */

@@ -1,6 +1,10 @@
 // A switch is known by its device. Its name in the stack file is only a label.
+import { existsSync, readFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { z } from "zod";
 import { type Connection, connectionSchema } from "../../network/intent/connection.ts";
+import { knownHostsFiles, knownKeys } from "../../network/ssh/known-hosts.ts";
+import { projectPath } from "../file/project.ts";
 
 /** A switch as Pulumi's state holds it. */
 export interface DeployedSwitch {
@@ -23,10 +27,30 @@ export function deployedSwitches(resources: readonly { urn: string; outputs?: un
   });
 }
 
-/** Zero for two devices. A pinned key shows that a switch has only moved, and a jump host tells two sites apart. */
+const listed = new WeakMap<Connection, ReadonlySet<string>>();
+
+/** The host keys that only this device can have: the pinned one, or else those in known_hosts. */
+function ownKeys(login: Connection): ReadonlySet<string> {
+  const { hostKey, host, port, knownHosts } = login;
+  if (hostKey !== undefined || host === undefined) return new Set(hostKey ? [hostKey.replace(/=$/, "")] : []);
+  let fingerprints = listed.get(login);
+  if (fingerprints === undefined) {
+    const files = knownHostsFiles(knownHosts).map((file) => projectPath(file.replace(/^~(?=\/)/, homedir())));
+    const keys = files
+      .filter((file) => existsSync(file))
+      .flatMap((file) => knownKeys(readFileSync(file, "utf8"), host, port));
+    fingerprints = new Set(keys.map(({ fingerprint }) => fingerprint));
+    // Two keys of one type are those of several hosts, as under a wildcard.
+    if (fingerprints.size > new Set(keys.map(({ type }) => type)).size) fingerprints = new Set();
+    listed.set(login, fingerprints);
+  }
+  return fingerprints;
+}
+
+/** Zero for two devices. A host key shows that a switch has only moved, and a jump host tells two sites apart. */
 function likeness(one: Connection, other: Connection): number {
   const address = one.host === other.host && one.port === other.port;
-  const key = one.hostKey !== undefined && one.hostKey === other.hostKey;
+  const key = !ownKeys(one).isDisjointFrom(ownKeys(other));
   return address || key ? 4 * Number(key) + 2 * Number(address) + Number(one.jump?.host === other.jump?.host) : 0;
 }
 

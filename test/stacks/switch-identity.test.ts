@@ -1,7 +1,9 @@
+import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { connectionSchema, switchesSchema } from "../../network/index.ts";
 import { deployedSwitches, formerUrns } from "../../stacks/switch/identity.ts";
 import { withSiteDns } from "../../stacks/switch/source.ts";
+import { scratch } from "../support/scratch.ts";
 
 const urn = (name) => `urn:pulumi:home::site::pulumi-nodejs:dynamic/croft:Switch::${name}`;
 const hostKey = `SHA256:${"A".repeat(43)}`;
@@ -28,6 +30,17 @@ test.each([
   ["but not at another address", { core: a }, { den: b }, {}],
   ["and not a second name for one that stays", { core: a }, { den: a, core: a }, {}],
 ])("a renamed switch is the one %s", (_, before, after, expected) => expect(renames(before, after)).toEqual(expected));
+
+test.each([
+  ["10.0.0.1 ssh-rsa AAAA\n10.0.0.2 ssh-rsa AAAA", { den: urn("core") }],
+  ["10.0.0.1 ssh-rsa AAAA\n10.0.0.2 ssh-rsa BBBB", {}],
+  ["10.* ssh-rsa AAAA\n10.* ssh-rsa BBBB", {}],
+])("known_hosts says whether a switch that has a new name and address is the same (%j)", (entries, expected) => {
+  using home = scratch();
+  const knownHosts = `${home.folder}/known_hosts`;
+  writeFileSync(knownHosts, entries);
+  expect(renames({ core: { ...a, knownHosts } }, { den: { ...b, knownHosts } })).toEqual(expected);
+});
 
 test.each([
   ["swapped", { x: a, y: b }, { x: b, y: a }],
