@@ -1,4 +1,5 @@
 import { flowLabel, tally, worst } from "../network/verify/check.ts";
+import type { DnsStatus } from "../services/dns/monitor/status.ts";
 import type { SinkStatus } from "../services/weather/relay/sink.ts";
 import type { SiteStatus, SwitchStatus } from "../site/status/site.ts";
 import { upkeepFindings } from "../site/status/upkeep.ts";
@@ -42,7 +43,19 @@ function containers({ containers }: SiteStatus, now: number): string | undefined
   return shown && [shown, ...warningLines(due.map(({ detail, fix }) => `${detail} ${fix}`))].join("\n");
 }
 
-function dns({ dns }: SiteStatus): string | undefined {
+/** A converter of an earlier croft, which may still be running, reports neither key. */
+function blockingWarnings({ lists = [], pausedUntil }: DnsStatus, now: number): string[] {
+  const troubled = lists.filter(({ stale, problem }) => stale || problem !== null);
+  return warningLines([
+    ...troubled.map(({ name, updatedAt, problem }) => {
+      const state = updatedAt === null ? "has not been loaded" : `is ${age(updatedAt, now)} old`;
+      return `The block list ${name} ${state}${problem === null ? "." : `: ${problem}`}`;
+    }),
+    ...(pausedUntil ? [`Blocking is paused for another ${duration((Date.parse(pausedUntil) - now) / 1000)}.`] : []),
+  ]);
+}
+
+function dns({ dns }: SiteStatus, now: number): string | undefined {
   if (dns === null) return undefined;
   const { queries, hitRate, latencyMs, cacheEntries, upstreams, tor } = dns;
   const up = upstreams.filter(({ problem }) => problem === null).length;
@@ -57,9 +70,8 @@ function dns({ dns }: SiteStatus): string | undefined {
   const problems = upstreams.flatMap(({ name, problem }) =>
     problem === null ? [] : printable(`  ${name}: ${problem}`),
   );
-  return [table(["DNS QUERIES", "HIT RATE", "MISS P50", "MISS P95", "CACHED", "UPSTREAMS"], [row]), ...problems].join(
-    "\n",
-  );
+  const shown = table(["DNS QUERIES", "HIT RATE", "MISS P50", "MISS P95", "CACHED", "UPSTREAMS"], [row]);
+  return [shown, ...problems, ...blockingWarnings(dns, now)].join("\n");
 }
 
 function stations({ relay }: SiteStatus): string | undefined {
@@ -123,6 +135,6 @@ function switches({ switches }: SiteStatus): string | undefined {
 }
 
 export function statusScreen(status: SiteStatus, now: number): string {
-  const sections = [containers(status, now), dns(status), stations(status), backlogs(status), switches(status)];
+  const sections = [containers(status, now), dns(status, now), stations(status), backlogs(status), switches(status)];
   return sections.filter((section) => section !== undefined).join("\n\n");
 }

@@ -67,6 +67,21 @@ test("shows what a sink has set aside or never acknowledges, and the relay's not
   expect(screen).toMatch(/cwop +0 +0 +12 sent.*\n.*kafka +0 +0 +2 set aside: too large\n.*The history is lost/);
 });
 
+test("warns of a block list that is missing or old, and of a pause", () => {
+  const lists = [
+    { name: "sound", updatedAt: "2026-01-04T11:00:00Z", stale: false, problem: null },
+    { name: "old", updatedAt: "2026-01-01T12:00:00Z", stale: true, problem: "HTTP 404" },
+    { name: "new", updatedAt: null, stale: true, problem: null },
+  ];
+  const figures = { queries: 0, hitRate: null, latencyMs: {}, cacheEntries: 0, upstreams: [] };
+  const screen = statusScreen(site({ dns: { ...figures, lists, pausedUntil: "2026-01-04T12:05:00Z" } }), now);
+  expect(screen.match(/(The block list|Blocking) .*/g)).toEqual([
+    "The block list old is 3 d old: HTTP 404",
+    "The block list new has not been loaded.",
+    "Blocking is paused for another 5 min.",
+  ]);
+});
+
 test("keeps to one screen, with the stations that are silent longest and none of their control codes", () => {
   const stations = [...Array.from({ length: 500 }, (_, at) => station(`pws_${at}`, 1)), station("\x1b[2Jshed", 9000)];
   const screen = statusScreen(site({ relay: { stations, sinks: [] } }), now);
