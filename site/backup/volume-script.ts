@@ -107,6 +107,12 @@ export class VolumeScript {
     const said = this.#remarks.slice(-4).join("\n").trim();
     if (/is already in use/.test(said))
       return new Error(`${this.#volume} is being backed up already. Wait for that backup to end.`);
-    return new Error(`${this.#volume}: ${said || `the work on it was cut short (${await this.#exit}).`}`);
+    // A script in a container's process namespace ends with that container.
+    if (said === "" || /is restarting|non running container/.test(said)) {
+      return new Error(
+        `The work on ${this.#volume} was cut short (status ${await this.#exit}). Try again, and if its container keeps restarting, stop that first.`,
+      );
+    }
+    return new Error(`${this.#volume}: ${said}`);
   }
 }
