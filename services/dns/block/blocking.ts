@@ -10,7 +10,7 @@ import { download } from "./download.ts";
 import { FileSource } from "./file-source.ts";
 import { Filter, ownRules } from "./filter.ts";
 import { type BlockSettings, isListUrl } from "./settings.ts";
-import { UrlSource } from "./url-source.ts";
+import { removeOtherCopies, UrlSource } from "./url-source.ts";
 
 /** A group's name, or undefined for the clients that are in none. */
 export type Group = string | undefined;
@@ -22,6 +22,7 @@ export class Blocking {
   pausedUntil: Date | undefined;
   readonly #settings: DnsSettings;
   readonly #log: Log;
+  readonly #folder: string | undefined;
   readonly #blocks: ReadonlyMap<Group, BlockSettings>;
   readonly #lists = new Map<string, Blocklist>();
   readonly #own = new Map<Group, Awaited<ReturnType<typeof ownRules>>>();
@@ -33,6 +34,7 @@ export class Blocking {
   constructor(settings: DnsSettings, log: Log) {
     this.#settings = settings;
     this.#log = log;
+    this.#folder = settings.dataDir && join(settings.dataDir, "lists");
     const groups = Object.entries(settings.groups ?? {}).map(([name, { block }]) => [name, block] as const);
     this.#blocks = new Map<Group, BlockSettings>([[undefined, settings.block], ...groups]);
     const mostEagerFirst = [...this.#blocks.values()].sort((one, other) => one.refreshHours - other.refreshHours);
@@ -59,6 +61,7 @@ export class Blocking {
       this.#own.set(group, await ownRules(group === undefined ? "block" : `groups.${group}.block`, block));
     }
     this.#filters.clear();
+    if (this.#folder) await removeOtherCopies(this.#folder, [...this.#lists.keys()]);
     await Promise.all(this.lists.map((list) => list.open()));
   }
 
@@ -96,7 +99,7 @@ export class Blocking {
 
   #source(entry: string, refreshMs: number): ListSource {
     if (!isListUrl(entry)) return new FileSource(entry, refreshMs);
-    const { socks, ca, dataDir } = this.#settings;
+    const { socks, ca } = this.#settings;
     this.#dialler ??= new Dialler({
       socks: socks === undefined ? undefined : parseEndpoint(socks),
       // A private authority for the upstreams must not shut out the lists' public hosts.
@@ -111,7 +114,7 @@ export class Blocking {
       url: entry,
       label: origin + pathname + (taken ? ` (${this.#lists.size + 1})` : ""),
       refreshMs,
-      folder: dataDir && join(dataDir, "lists"),
+      folder: this.#folder,
       download: (url) => download(dialler, url, this.#stopping.signal),
       log: this.#log,
     });

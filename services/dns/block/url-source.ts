@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { stat } from "node:fs/promises";
+import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { Log } from "../../runtime/log.ts";
 import { Draft } from "../store/draft.ts";
@@ -23,6 +23,17 @@ export interface UrlSourceOptions {
   readonly log: Log;
 }
 
+const copyName = (url: string): string =>
+  `${createHash("sha256").update(url).digest("hex").slice(0, 24)}.v${copyFormat}.txt`;
+
+/** Deletes the copies of all lists but these. Any other file in the folder is not the converter's, and stays. */
+export async function removeOtherCopies(folder: string, urls: readonly string[]): Promise<void> {
+  const kept = urls.map(copyName);
+  const names = await readdir(folder).catch(() => []);
+  const unwanted = names.filter((name) => /^[\da-f]{24}\.v\d+\.txt(\.part)?$/.test(name) && !kept.includes(name));
+  await Promise.allSettled(unwanted.map((name) => rm(join(folder, name))));
+}
+
 function checkPlausible(rules: RuleSet, current: RuleSet | undefined): void {
   if (rules.size === 0 || (rules.skipped.unreadable ?? 0) > rules.size) {
     throw new Error("what came is not a list: it has no rules, or is mostly other text");
@@ -43,8 +54,7 @@ export class UrlSource implements ListSource {
   constructor(options: UrlSourceOptions) {
     this.label = options.label;
     this.#options = options;
-    const digest = createHash("sha256").update(options.url).digest("hex").slice(0, 24);
-    this.#file = options.folder && join(options.folder, `${digest}.v${copyFormat}.txt`);
+    this.#file = options.folder && join(options.folder, copyName(options.url));
   }
 
   async open(): Promise<Copy | undefined> {

@@ -1,6 +1,6 @@
 // Lists that are fetched. test/lab/site/dns.test.ts watches the packets of one.
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { commandConverter } from "../../../site/dns.ts";
@@ -86,6 +86,15 @@ describe.concurrent("a published list", () => {
       (request.url === "/moved" ? moved : sending(301, { location: "/moved" }, ""))(request, response);
     expect(await site.refresh(true)).toMatchObject({ rules: 1, problem: null });
     expect([await blocks(rig, "old"), await blocks(rig, "new")]).toEqual([false, true]);
+  });
+
+  test("that is no longer wanted leaves the disk, where the user's own files stay", async () => {
+    await using site = await startSubscription();
+    await (await site.start()).stop();
+    const own = join(site.dataDir, "lists", "mine.txt");
+    writeFileSync(own, list("own"));
+    await site.start({ lists: [own] });
+    expect(readdirSync(dirname(own))).toEqual(["mine.txt"]);
   });
 
   test("is refreshed when due, and answers go on by the old copy until the new is whole", async () => {
