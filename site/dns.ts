@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
+import { readTemplate } from "../files/templates.ts";
 import { type ControlReplies, type ControlRequest, controlSocket } from "../services/dns/control/protocol.ts";
 
 /** A converter that runs on this machine with a `dataDir`, or else a stack's. */
@@ -24,9 +25,6 @@ async function askByFolder(dataDir: string, line: string): Promise<string> {
   return text(socket.end(line));
 }
 
-// Run in the container, where the socket is. It loads nothing, as its memory counts against the converter's limit.
-const relay = 'require("node:net").connect(process.argv[1]).end(process.argv[2]).pipe(process.stdout)';
-
 async function askInStack(given: string | undefined, line: string): Promise<string> {
   const [
     { chooseStack },
@@ -49,6 +47,7 @@ async function askInStack(given: string | undefined, line: string): Promise<stri
       `Stack ${stack} has no croft:dns. Name another with --stack, or a converter's folder with --data-dir.`,
     );
   }
+  const relay = readTemplate("docker/control-relay.cjs");
   const command = ["exec", container.name, "node", "--eval", relay, controlSocket(dataDir), line];
   const { ok, stdout, stderr } = await docker(await siteEngine(site), ...command);
   if (ok) return stdout;
