@@ -12,12 +12,18 @@ let certificate, authority, trustAnchor;
 const dataOf = ({ answer }) => answer.map((record) => record[4]);
 const convert = (upstream, more = {}) => runConverter({ upstream: [upstream], ca: certificate.certFile, ...more });
 
-/** A signed zone, in which one address was changed after the signing. */
+/** A signed zone, in which one address was changed after the signing. It delegates `corp`, unsigned. */
 beforeAll(async () => {
   await programs.ensurePrograms({ "ldns-signzone": "ldnsutils" });
   certificate = parts.use(await makeCertificate());
   const cwd = certificate.folder;
-  const records = ["@ SOA ns me 1 7200 900 1209600 300", "@ NS ns", "www A 192.0.2.1", "forged A 192.0.2.66"];
+  const records = [
+    "@ SOA ns me 1 7200 900 1209600 300",
+    "@ NS ns",
+    "www A 192.0.2.1",
+    "forged A 192.0.2.66",
+    "corp NS ns",
+  ];
   const large = Array.from({ length: 20 }, (_, n) => `large TXT ${`${n}`.padEnd(250, "x")}`);
   writeFileSync(join(cwd, "zone"), ["$ORIGIN example.", "$TTL 600", ...records, ...large, ""].join("\n"));
   const key = (await run({ cwd })`ldns-keygen -k -a ECDSAP256SHA256 example.`).stdout.trim();
@@ -29,19 +35,34 @@ beforeAll(async () => {
 });
 afterAll(() => parts.disposeAsync());
 
-test.for(["RFC 8484", "JSON"])("unbound validates DNSSEC through it, over %s", async (protocol) => {
-  using api = await programs.startJsonApi(certificate, (name, type, dnssecOk) =>
-    kdig(authority.server, [dnssecOk ? "+dnssec" : "+nodnssec", "-q", name, "-t", type]),
-  );
-  await using converter = await convert(protocol === "JSON" ? `json+${api.url}` : authority.url);
+async function startValidator(converter) {
   const server = { host: "127.0.0.1", port: await programs.freePort() };
-  await using _unbound = await programs.startUnbound(
+  const unbound = await programs.startUnbound(
     programs.unboundConfig(certificate.folder, server.port, [
       ...[`trust-anchor-file: ${trustAnchor}`, "do-not-query-localhost: no", "use-caps-for-id: yes"],
       ...["forward-zone:", 'name: "."', `forward-addr: 127.0.0.1@${converter.server.port}`],
     ]),
   );
-  const ask = (...words) => kdig(server, ["+adflag", ...words]);
+  return { ...unbound, ask: (...words) => kdig(server, ["+adflag", ...words]) };
+}
+
+test("unbound accepts a LAN's names below a signed zone, as it gets the proof that they are unsigned", async () => {
+  await using router = await convert("https://127.0.0.1:1/", {
+    records: { "nas.corp.example": "192.168.1.3", "corp.example": "192.168.1.1" },
+  });
+  const lan = { resolver: `127.0.0.1:${router.server.port}`, zones: ["corp.example"] };
+  await using converter = await convert(authority.url, { lan });
+  await using validator = await startValidator(converter);
+  expect(dataOf(await validator.ask("nas.corp.example", "A"))).toEqual(["192.168.1.3"]);
+});
+
+test.for(["RFC 8484", "JSON"])("unbound validates DNSSEC through it, over %s", async (protocol) => {
+  using api = await programs.startJsonApi(certificate, (name, type, dnssecOk) =>
+    kdig(authority.server, [dnssecOk ? "+dnssec" : "+nodnssec", "-q", name, "-t", type]),
+  );
+  await using converter = await convert(protocol === "JSON" ? `json+${api.url}` : authority.url);
+  await using validator = await startValidator(converter);
+  const { ask } = validator;
   const validated = { flags: expect.arrayContaining(["ad"]) };
 
   const found = await ask("www.example", "A");
