@@ -1,12 +1,14 @@
 // The converter's container, on the lab's Tor network.
 import { randomBytes } from "node:crypto";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { PassThrough } from "node:stream";
-import { beforeAll, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { $ } from "zx";
+import { labnet } from "../../../lab/internet/plan.ts";
 import { ensurePackages } from "../../../lab/packages.ts";
+import { scratch } from "../../support/scratch.ts";
 import * as lab from "../support/lab.ts";
 
 const { docker, inLab, plan } = lab;
@@ -164,22 +166,92 @@ test("with Tor stopped, nothing leaves: a known name is answered and a new one f
   }
 });
 
-test("moby #8795: a client that keeps its port is still answered after the container is replaced", async () => {
-  const [namespace, hostAddress, clientAddress] = [`croft-dns-client-${process.pid}`, "10.253.53.1", "10.253.53.2"];
-  const onHost = (words) => inLab(["ip", ...words.split(" ")], { nothrow: false });
-  await run`ip netns add ${namespace}`;
-  await using _cable = { [Symbol.asyncDispose]: async () => void (await run`ip netns delete ${namespace}`) };
-  await onHost(`link add croft-dns0 type veth peer name eth0 netns ${namespace}`);
-  await onHost(`address add ${hostAddress}/30 dev croft-dns0`);
-  await onHost("link set croft-dns0 up");
-  await run`ip -n ${namespace} address add ${clientAddress}/30 dev eth0`;
-  await run`ip -n ${namespace} link set eth0 up`;
+/** A host of lists on the lab's internet. It speaks plain HTTP, so that a capture shows where its list travels. */
+async function startPublisher(host, list) {
+  const container = `${labnet}-lists`;
+  const program = `require("node:http").createServer((request, response) => {
+    console.log(request.socket.remoteAddress);
+    response.end(process.argv[1]);
+  }).listen(8080, "0.0.0.0")`;
+  const place = ["--name", container, "--network", labnet, "--network-alias", host, "--dns=127.0.0.1"];
+  // The image drops its default route as it starts, which takes NET_ADMIN.
+  await docker("run", "--detach", ...place, "--cap-add=NET_ADMIN", labnet, "node", "--eval", program, list);
+  return {
+    url: `http://${host}:8080/ads.txt`,
+    /** The address from which each request has come. */
+    callers: async () => (await docker("logs", container)).split("\n"),
+    [Symbol.asyncDispose]: async () => void (await docker("rm", "--force", container)),
+  };
+}
 
-  await lab.withStack({ "croft:dns.publish": hostAddress, "croft:dns.logNames": true }, async () => {
+describe("with lists, and a client on a cable of its own", () => {
+  const [namespace, hostAddress, clientAddress] = [`croft-dns-client-${process.pid}`, "10.253.53.1", "10.253.53.2"];
+  const listHost = "lists.example.net";
+  const parts = new AsyncDisposableStack();
+  const croft = async (...words) =>
+    (await lab.succeeds(inLab([process.execPath, "bin/croft.js", ...words, "--stack", "lab", "--json"]))).stdout;
+  const why = async (name) => JSON.parse(await croft("dns", "why", name));
+  const lookUp = async (name) =>
+    (await run`ip netns exec ${namespace} kdig @${hostAddress} +short +timeout=15 ${name}`).stdout.trim();
+  let publisher;
+
+  beforeAll(async () => {
+    const onHost = (words) => inLab(["ip", ...words.split(" ")], { nothrow: false });
+    await run`ip netns add ${namespace}`;
+    parts.defer(async () => void (await run`ip netns delete ${namespace}`));
+    await onHost(`link add croft-dns0 type veth peer name eth0 netns ${namespace}`);
+    await onHost(`address add ${hostAddress}/30 dev croft-dns0`);
+    await onHost("link set croft-dns0 up");
+    await run`ip -n ${namespace} address add ${clientAddress}/30 dev eth0`;
+    await run`ip -n ${namespace} link set eth0 up`;
+
+    publisher = parts.use(await startPublisher(listHost, "||ads.example.org^\n"));
+    const file = join(parts.use(scratch()).folder, "mine.txt");
+    writeFileSync(file, "# Mine\n0.0.0.0 mine.example.org\n");
+    const restore = lab.editStack({
+      "croft:dns.publish": hostAddress,
+      "croft:dns.logNames": true,
+      "croft:dns.block": { lists: [publisher.url, relative(dirname(lab.stackFile), file)] },
+      "croft:dns.records": { "nas.home.arpa": "192.168.1.3" },
+    });
+    parts.defer(async () => {
+      restore();
+      await lab.pulumiUp("--refresh");
+    });
+    await lab.pulumiUp();
+  });
+  afterAll(() => parts.disposeAsync());
+
+  test("a list's download, and the lookup of its host, go only to Tor", async () => {
+    await until(async () => (await lookUp("www.ads.example.org")) === "0.0.0.0");
+    await using packets = await capture();
+    expect(JSON.parse(await croft("dns", "refresh")).lists).toMatchObject(Array(2).fill({ rules: 1, problem: null }));
+    const sent = await packets.finish();
+    expect(sent.elsewhere).toEqual([]);
+    // The download is in the capture. Its host is named to Tor, in SOCKS, and in no DNS query, though Tor's own is.
+    const socksName = `\x05\x01\0\x03${String.fromCharCode(listHost.length)}${listHost}`;
+    const seen = ["GET /ads.txt", "||ads.example.org^", socksName, inWireForm(`${tor}-inner`), inWireForm(listHost)];
+    expect(seen.map((bytes) => sent.bytes.includes(bytes))).toEqual([true, true, true, true, false]);
+
+    // These cover the first download too, which came before any capture could begin.
+    const callers = await publisher.callers();
+    expect(callers.length).toBeGreaterThanOrEqual(2);
+    expect(plan.authorities.map(({ address }) => address)).toEqual(expect.arrayContaining(callers));
+    expect((await lab.resolverQueries()).filter(({ name }) => name === listHost)).toEqual([]);
+  });
+
+  test("the project's own list and records are in force, and croft dns why reaches the container", async () => {
+    expect([await lookUp("mine.example.org"), await lookUp("nas.home.arpa")]).toEqual(["0.0.0.0", "192.168.1.3"]);
+    expect((await why("mine.example.org")).rule).toMatchObject({ list: expect.stringMatching(/mine.txt$/), line: 2 });
+  });
+
+  test("moby #8795: a replaced container still answers a client that keeps its port, and starts warm", async () => {
     await using client = follow(["ip", "netns", "exec", namespace, ...clients, "steady", `${hostAddress}:53`]);
     const answers = () => client.seen().split(`${hostAddress} NOERROR`).length - 1;
     await until(() => answers() > 0);
     const { Id } = await inspect(converter);
+    const known = newZone();
+    await lookUp(known);
 
     lab.editStack({ "croft:dns.cache.entries": 5000 });
     await lab.pulumiUp();
@@ -190,8 +262,15 @@ test("moby #8795: a client that keeps its port is still answered after the conta
     // The kernel may keep sending that one flow through Docker's proxy, so that it seems to come from the gateway.
     // Nothing in a container can end that, but a query from any other port has to show the client itself.
     const name = newZone();
-    await run`ip netns exec ${namespace} kdig @${hostAddress} +timeout=15 ${name}`;
-    const log = (await inLab(["docker", "logs", converter])).stderr.split("\n");
-    expect(JSON.parse(log.find((line) => line.includes(name))!).client).toBe(clientAddress);
+    await lookUp(name);
+    const log = (await inLab(["docker", "logs", converter])).stderr
+      .split("\n")
+      .filter(Boolean)
+      .map((line) => JSON.parse(line));
+    expect(log.find((line) => line.name === `${name}.`).client).toBe(clientAddress);
+
+    expect(log.find(({ msg }) => msg === "restored the cache").answers).toBeGreaterThan(0);
+    expect((await why(known)).result).toBe("hit");
+    expect(await lookUp("ads.example.org")).toBe("0.0.0.0");
   });
 });
