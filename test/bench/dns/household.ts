@@ -5,22 +5,22 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { address, decode, query, startDoh } from "../../services/dns/rig/index.ts";
 import { peers } from "./peers.ts";
 import { quantile, table, target, whole } from "./report.ts";
-import { startTorModel } from "./tor-model.ts";
+import { spreads, startTorModel } from "./tor-model.ts";
 import { makeTrace, speedUp, ttlOf } from "./trace.ts";
 
 const households = 10;
 /** A client stops waiting after this long, which is then the query's time. */
 const patienceMs = 10_000;
 
-/** dnscrypt-proxy's example file keeps every answer for 40 minutes at least, which croft never does. */
+/** dnscrypt-proxy's example file keeps every answer for 40 minutes at least, which croft does only if told to. */
 const entrants = {
   croft: ["croft", {}],
   "dnscrypt-proxy": ["dnscrypt-proxy", { leastTtl: 2400 / speedUp }],
-  "dnscrypt-proxy, keeping to TTLs": ["dnscrypt-proxy", { leastTtl: 0 }],
+  "croft, keeping answers as long": ["croft", { more: { cache: { minSeconds: 2400 / speedUp } } }],
 } as const;
 
 /** Like any caching resolver, it counts a TTL down from the first time that it is asked. */
-function cachingResolver() {
+export function cachingResolver() {
   const expiries = new Map();
   return ({ name }) => {
     // A GET, or a request that was given up before its body came.
@@ -43,9 +43,9 @@ async function timeQuery({ host, port }, name) {
 }
 
 /** Resolves, once the program is answering, to a function that plays the household's trace to it. */
-async function moveIn(started, setting, [peer, options], household) {
+async function moveIn(started, setting, [peer, options], household, spread) {
   const doh = started.use(await startDoh(setting.certificate, { respond: cachingResolver() }));
-  const tor = started.use(await startTorModel(1000 + household, (household + 0.5) / households));
+  const tor = started.use(await startTorModel(1000 + household, (household + 0.5) / households, spread));
   const { server } = started.use(await peers[peer]({ ...setting, ...options, upstream: doh.port, socks: tor.address }));
   const trace = makeTrace(household);
   return async () => {
@@ -72,43 +72,50 @@ function summarise(homes) {
   };
 }
 
+function report(spread, results) {
+  table(
+    [`Tor, delays ${spread}`, "Queries", "p50, ms", "p90", "p95", "p99", "Failed", "Marked stale", "Upstream requests"],
+    results.map(([name, figures]) => [name, ...Object.values(figures).map(whole)]),
+  );
+  const { croft, "dnscrypt-proxy": peer } = Object.fromEntries(results);
+  const atMost = (figure, limit) =>
+    target(
+      `Household trace, delays ${spread}, ${figure}`,
+      `at most ${limit}× dnscrypt-proxy`,
+      croft[figure] / peer?.[figure],
+      (ratio) => ratio <= limit,
+    );
+  const limit = spread === "shared" ? 1 : 0.25;
+  return [atMost("p95", limit), atMost("p99", limit), atMost("requests", 1.5)];
+}
+
 /** Every household has each program to itself, and all play at once: the time goes in waiting, not in work. */
 export async function household(setting, names) {
   await using started = new AsyncDisposableStack();
   const present = Object.entries(entrants).filter(([, [peer]]) => names.includes(peer));
-  const players = await Promise.all(
-    present.map(([, entrant]) =>
-      Promise.all(Array.from({ length: households }, (_, n) => moveIn(started, setting, entrant, n))),
+  const streets = await Promise.all(
+    Object.keys(spreads).flatMap((spread) =>
+      present.map(async ([name, entrant]) => {
+        const moving = Array.from({ length: households }, (_, n) =>
+          moveIn(started, setting, entrant, n, spreads[spread]),
+        );
+        return { spread, name, homes: await Promise.all(moving) };
+      }),
     ),
   );
   const lag = monitorEventLoopDelay();
   lag.enable();
   const results = await Promise.all(
-    players.map(async (homes) => summarise(await Promise.all(homes.map((play) => play())))),
-  );
-  table(
-    [
-      "Through the model of Tor",
-      "Queries",
-      "p50, ms",
-      "p90",
-      "p95",
-      "p99",
-      "Failed",
-      "Marked stale",
-      "Upstream requests",
-    ],
-    present.map(([name], n) => [name, ...Object.values(results[n]!).map(whole)]),
+    streets.map(async ({ name, homes }) => [name, summarise(await Promise.all(homes.map((play) => play())))]),
   );
   lag.disable();
   const lateMs = lag.percentile(99) / 1e6;
   if (lateMs > 50)
     console.log(`The machine was busy, and the model ran ${whole(lateMs)} ms late: these times are too long.\n`);
-  const ratio = (figure) => results[0]![figure] / results[1]?.[figure];
-  return [
-    ...["p95", "p99"].map((p) =>
-      target(`Household trace, ${p}`, "at most 0.5× dnscrypt-proxy", ratio(p), (r) => r <= 0.5),
+  return Object.keys(spreads).flatMap((spread) =>
+    report(
+      spread,
+      results.filter((_, n) => streets[n]!.spread === spread),
     ),
-    target("Household trace, upstream requests", "at most 1.5× dnscrypt-proxy", ratio("requests"), (r) => r <= 1.5),
-  ];
+  );
 }

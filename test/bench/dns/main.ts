@@ -1,20 +1,29 @@
-// The converter beside dnss, dnsdist, dnscrypt-proxy and a bare responder. Arguments name the parts to run.
+// The converter beside dnsmasq, dnss, dnsdist, dnscrypt-proxy and a bare responder. Arguments name the parts to run.
 import { networkInterfaces } from "node:os";
 import { $ } from "zx";
 import { ensurePackages, hasCommand } from "../../../lab/packages.ts";
 import { makeCertificate } from "../../services/dns/rig/index.ts";
+import { blocklist } from "./blocklist.ts";
 import { household } from "./household.ts";
 import { fuzzing, memory } from "./memory.ts";
 import { bundle, startUnbound } from "./peers.ts";
 import { table } from "./report.ts";
+import { restart } from "./restart.ts";
 import { throughput } from "./throughput.ts";
 
-const parts = { throughput, memory, fuzzing, household };
+const parts = { throughput, blocklist, memory, fuzzing, household, restart };
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(parts, name));
 if (unknown) throw new Error(`There is no part "${unknown}". Choose from: ${Object.keys(parts).join(", ")}.`);
 
-await ensurePackages({ dnsperf: "dnsperf", dnss: "dnss", dnsdist: "dnsdist", unbound: "unbound", ip: "iproute2" });
+await ensurePackages({
+  dnsperf: "dnsperf",
+  dnss: "dnss",
+  dnsdist: "dnsdist",
+  dnsmasq: "dnsmasq-base",
+  unbound: "unbound",
+  ip: "iproute2",
+});
 
 // The peers have public addresses among their defaults. Their settings turn those off, and a namespace makes sure.
 if (Object.keys(networkInterfaces()).some((device) => device !== "lo")) {
@@ -35,7 +44,12 @@ else console.log("dnscrypt-proxy is not on PATH, so the targets that name it are
 
 using certificate = await makeCertificate();
 await using unbound = await startUnbound(certificate);
-const setting = { certificate, upstream: unbound.port, program: await bundle(certificate) };
+const setting = {
+  certificate,
+  upstream: unbound.port,
+  plainUpstream: unbound.server.port,
+  program: await bundle(certificate),
+};
 const targets: string[][] = [];
 for (const name of asked.length > 0 ? asked : Object.keys(parts)) targets.push(...(await parts[name](setting, names)));
 table(["Work", "Target", "Result", "Verdict"], targets);

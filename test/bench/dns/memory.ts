@@ -6,7 +6,7 @@ import { dnsperf, namesFile } from "./throughput.ts";
 
 const names = 100_000;
 
-function megabytes(pid, field) {
+export function megabytes(pid, field) {
   return (Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))![1]) * 1024) / 1e6;
 }
 

@@ -23,7 +23,9 @@ function configFile({ folder }, name, text) {
 
 async function answers(port) {
   await using socket = createSocket("udp4");
-  socket.send(query("ready.example.org"), port, host);
+  // Connected, it hears at once that nothing listens yet.
+  await new Promise<void>((resolve) => socket.connect(port, host, resolve));
+  socket.send(query("ready.example.org"));
   const reply = await once(socket, "message", { signal: AbortSignal.timeout(500) }).catch(() => undefined);
   return reply !== undefined && decode(reply[0]).answers.length > 0;
 }
@@ -71,10 +73,24 @@ function stamp(port) {
 
 /** Each takes `{certificate, program, upstream}`, where `upstream` is the DoH server's port, and resolves once it answers. */
 export const peers = {
-  async croft({ certificate, program, upstream, socks }: any) {
+  async croft({ certificate, program, upstream, socks, list, more }: any) {
     const settings = { upstream: `https://${host}:${upstream}/dns-query`, ca: certificate.certFile };
-    const running = await startProcess({ ...settings, ...(socks && { socks }) }, program);
+    const running = await startProcess(
+      { ...settings, ...(socks && { socks }), ...(list && { block: { lists: [list.croft] } }), ...more },
+      program,
+    );
     return whenAnswering(running, running.server.port);
+  },
+
+  /** Pi-hole's core, with Pi-hole's size of cache. It has no DoH, so it asks unbound in plain DNS. */
+  async dnsmasq({ plainUpstream, list }: any) {
+    const port = await freePort();
+    const flags = [
+      ...["--keep-in-foreground", "--pid-file", "--no-resolv", "--no-hosts", "--bind-interfaces", "--cache-size=10000"],
+      ...[`--listen-address=${host}`, `--port=${port}`, `--server=${host}#${plainUpstream}`],
+      `--conf-file=${list?.dnsmasq ?? "/dev/null"}`,
+    ];
+    return whenAnswering(launch("dnsmasq", flags), port);
   },
 
   async "node:dgram"() {

@@ -1,10 +1,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { $ } from "zx";
+import { millionNames } from "./million.ts";
 import { peers } from "./peers.ts";
 import { quantile, table, target, whole } from "./report.ts";
 
 // Rounds differ by a tenth or more, which is the margin that the targets allow.
-const [rounds, seconds] = [11, 2];
+const [rounds, seconds] = [7, 1];
 
 function cpuSeconds({ pid }) {
   const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]!.split(" ").slice(11, 13);
@@ -29,6 +30,7 @@ export async function dnsperf(peer, file, options) {
   return {
     rate: answered / read(/Run time \(s\): +([\d.]+)/),
     microseconds: ((cpuSeconds(peer) - before) * 1e6) / answered,
+    slowestMs: read(/Average Latency.*max ([\d.]+)/) * 1000,
     failed: read(/Queries sent: +(\d+)/) - answered,
   };
 }
@@ -46,23 +48,29 @@ async function compare(running, fileFor, options) {
   const median = (name, figure) => quantile(runs[name]?.map((run) => run[figure]) ?? [], 0.5) ?? Number.NaN;
   const failed = (name) => runs[name].reduce((sum, run) => sum + run.failed, 0);
   return {
-    against: (name) => median("croft", "rate") / median(name, "rate"),
+    against: (name, own = "croft") => median(own, "rate") / median(name, "rate"),
     cells: (name) =>
       runs[name] ? [median(name, "rate"), median(name, "microseconds"), failed(name)].map(whole) : ["–", "–", "–"],
   };
 }
+
+const blocking = (name) => `${name}, a million names blocked`;
 
 export async function throughput(setting, names) {
   await using started = new AsyncDisposableStack();
   const running: any[] = [];
   for (const name of names) running.push([name, started.use(await peers[name](setting))]);
   const { certificate } = setting;
+  const forwarders = running.filter(([name]) => name !== "node:dgram");
+  const list = millionNames(certificate);
+  for (const name of ["croft", "dnsmasq"]) {
+    running.push([blocking(name), started.use(await peers[name]({ ...setting, list }))]);
+  }
   const popular = namesFile(certificate, "hit", 1000);
   // A timed round on a busy machine would not get through every name, and misses would then count as hits.
   for (const [, peer] of running) await dnsperf(peer, popular, ["-q", 50, "-n", 1]);
   const hits = await compare(running, () => popular, ["-q", 100]);
-  const forwarders = running.filter(([name]) => name !== "node:dgram");
-  const misses = await compare(forwarders, (round) => namesFile(certificate, `miss${round}`, 300_000), [
+  const misses = await compare(forwarders, (round) => namesFile(certificate, `miss${round}`, 100_000), [
     "-q",
     50,
     "-n",
@@ -71,13 +79,16 @@ export async function throughput(setting, names) {
 
   table(
     ["Program", "Hits/s", "CPU µs a hit", "Unanswered", "Misses/s", "CPU µs a miss", "Unanswered"],
-    names.map((name) => [name, ...hits.cells(name), ...misses.cells(name)]),
+    running.map(([name]) => [name, ...hits.cells(name), ...misses.cells(name)]),
   );
+  const withList = (name) => hits.against(name, blocking("croft"));
   return [
     target("Cache hits", "at least 0.9× node:dgram", hits.against("node:dgram"), (ratio) => ratio >= 0.9),
     ...["dnss", "dnscrypt-proxy"].map((name) =>
       target("Cache hits", `ahead of ${name}`, hits.against(name), (ratio) => ratio > 1),
     ),
+    target("Cache hits with a million names blocked", "ahead of dnss", withList("dnss"), (ratio) => ratio > 1),
+    target("The same", "level with dnsmasq", withList(blocking("dnsmasq")), (ratio) => ratio >= 0.95),
     target("Misses", "at least 0.8× dnss", misses.against("dnss"), (ratio) => ratio >= 0.8),
   ];
 }

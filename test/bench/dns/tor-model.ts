@@ -1,12 +1,18 @@
 // Tor's delays, fitted to the DoHoT study: a median of 268 ms, p90 of 1.2 s and p99 of 3.7 s, with 30% cache hits.
-// The study does not say how much of the spread lies between circuits and how much within one; here it is about even.
+// The study does not say where the spread comes from, so there are two guesses, with the same spread in all.
 import { startSocks } from "../../services/dns/rig/socks.ts";
 import { seeded } from "../../support/random.ts";
 import { quantile } from "./report.ts";
 
 const medianMs = 430;
-/** Standard deviations of the logarithm of a round trip. */
-const [betweenCircuits, withinCircuit] = [0.65, 0.8];
+/**
+ * Standard deviations of the logarithm of a round trip: between circuits, within each, and for all at once, as when
+ * the guard or the home's own line is slow. No second circuit helps against the last.
+ */
+export const spreads = {
+  separate: { between: 0.65, within: 0.8, shared: 0 },
+  shared: { between: 0.325, within: 0.4, shared: 0.893 },
+};
 /** For how long a circuit's delay holds. Bytes stay in order, so a slow spell also holds up what follows it. */
 const spellMs = 500;
 
@@ -18,7 +24,8 @@ const population = normals(seeded(), 10_000);
  * A proxy on which each SOCKS user has a circuit. Most programs only ever use their first, so that one is not left to
  * luck: `rank` places it among all circuits, from 0 for the fastest to 1. Proxies with one `seed` behave alike.
  */
-export function startTorModel(seed, rank) {
+export function startTorModel(seed, rank, { between, within, shared }) {
+  const sharedSpells = normals(seeded(-seed), 1000);
   const random = seeded(seed);
   const circuits = new Map();
   const onStream = (stream) => {
@@ -27,8 +34,9 @@ export function startTorModel(seed, rank) {
       circuits.set(stream.user, { slowness, spells: normals(random, 1000) });
     }
     const { slowness, spells } = circuits.get(stream.user);
-    const spell = () => spells[Math.floor(performance.now() / spellMs) % spells.length];
-    const get = () => medianMs * Math.exp(betweenCircuits * slowness + withinCircuit * spell());
+    const current = (all) => all[Math.floor(performance.now() / spellMs) % all.length];
+    const get = () =>
+      medianMs * Math.exp(between * slowness + within * current(spells) + shared * current(sharedSpells));
     Object.defineProperty(stream, "delayMs", { get });
   };
   return startSocks({ onStream });
