@@ -48,8 +48,11 @@ function nanoseconds(text: string): number {
   return (minutes * 60 + seconds) * 1e9;
 }
 
+/** A limit of -1 means none, in any unit. */
+const scaled = (limit: number, factor: number): number => (limit > 0 ? limit * factor : limit);
+
 function limits({ memory, memorySwap, restart }: Inputs): Docker.HostConfig {
-  return { Memory: memory * mebibyte, MemorySwap: memorySwap * mebibyte, RestartPolicy: { Name: restart } };
+  return { Memory: memory * mebibyte, MemorySwap: scaled(memorySwap, mebibyte), RestartPolicy: { Name: restart } };
 }
 
 /** Docker takes one network at creation. The others are joined before the start. */
@@ -124,7 +127,7 @@ export const container: Resource<Inputs> = {
     return {
       name: Name.slice(1),
       memory: (HostConfig.Memory ?? 0) / mebibyte,
-      memorySwap: (HostConfig.MemorySwap ?? 0) / mebibyte,
+      memorySwap: scaled(HostConfig.MemorySwap ?? 0, 1 / mebibyte),
       restart: HostConfig.RestartPolicy?.Name || "no",
       mustRun: mustRun && State.Running,
     };
