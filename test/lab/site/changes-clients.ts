@@ -10,7 +10,7 @@ const server = parseEndpoint(dns);
 const station = `household-${randomBytes(4).toString("hex")}`;
 const counts = { known: {}, fresh: {}, uploads: {} };
 const pending = [];
-let [answeredAt, longestGapMs] = [0, 0];
+let [answeredAt, longestGapMs, longestWaitMs] = [0, 0, 0];
 
 function every(ms, kind, send) {
   const count = (outcome) => (counts[kind][outcome] = (counts[kind][outcome] ?? 0) + 1);
@@ -31,12 +31,16 @@ async function upload() {
   return (await (await fetch(`http://${relay}/weatherstation/updateweatherstation.php?${fields}`)).text()).trim();
 }
 
-const timers = [
-  every(25, "known", knownName),
-  every(100, "fresh", async () => (await ask(server, `${randomBytes(8).toString("hex")}.example.org`)).rcode),
-  every(200, "uploads", upload),
-];
+async function freshName() {
+  const askedAt = performance.now();
+  const { rcode } = await ask(server, `${randomBytes(8).toString("hex")}.example.org`);
+  const waitMs = performance.now() - askedAt;
+  longestWaitMs = Math.max(longestWaitMs, waitMs);
+  return rcode === "NOERROR" ? rcode : `${rcode} after ${Math.round(waitMs / 1000)} s`;
+}
+
+const timers = [every(25, "known", knownName), every(100, "fresh", freshName), every(200, "uploads", upload)];
 await once(process.stdin.resume(), "end");
 for (const timer of timers) clearInterval(timer);
 await Promise.all(pending);
-console.log(JSON.stringify({ ...counts, longestGapMs, station }));
+console.log(JSON.stringify({ ...counts, longestGapMs, longestWaitMs, station }));

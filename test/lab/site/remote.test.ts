@@ -1,71 +1,56 @@
 // The lab's engine, as if it were another machine's: behind SSH.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { parse, stringify } from "yaml";
-import { $ } from "zx";
-import { readTemplate } from "../../../files/templates.ts";
+import { readFileSync } from "node:fs";
+import { beforeAll, expect, test } from "vitest";
+import { parse } from "yaml";
 import { readLab } from "../../../lab/home.ts";
 import { entrance, labEnvironment } from "../../../lab/inside.ts";
-import { ensurePackages } from "../../../lab/packages.ts";
-import { link } from "../../../site/init/dependency.ts";
-import { scratchFolder } from "../../network/rig.ts";
-import { checkout, croft } from "../../support/croft.ts";
+import { sessionsWanted } from "../../../stacks/docker/fitness/engine.ts";
+import { croft } from "../../support/croft.ts";
 import { docker, ensureLab, inLab, stackFile, succeeds } from "../support/lab.ts";
+import { project } from "../support/project.ts";
+import { sshHost } from "../support/ssh-host.ts";
 
-const scratch = scratchFolder(afterAll);
-const key = join(scratch, "key");
-
-beforeAll(async () => {
-  await ensurePackages({ ssh: "openssh-client" });
-  await $`ssh-keygen -q -t ed25519 -N "" -f ${key}`;
-  await ensureLab();
-});
-
-/** The keys of `croft:docker` that reach the engine. `network` is what goes before a command to run it where the client is. */
-async function behindSsh(network) {
-  const script = `${checkout}test/lab/support/ssh-server.ts`;
-  const [command, ...words] = [...network, process.execPath, script, readFileSync(`${key}.pub`, "utf8")];
-  const server = spawn(command, words, { env: labEnvironment(readLab()!), stdio: ["pipe", "pipe", "inherit"] });
-  onTestFinished(() => void server.kill());
-  const port = `${await once(server.stdout, "data")}`.trim();
-  const hosts = ["-o", "StrictHostKeyChecking=accept-new", "-o", `UserKnownHostsFile=${scratch}/hosts-${port}`];
-  return { host: `ssh://pi@127.0.0.1:${port}`, sshOptions: ["-F", "/dev/null", "-i", key, ...hosts] };
-}
-
-function project(name, stack, config) {
-  const cwd = scratchFolder();
-  const runtime = { name: "nodejs", options: { typescript: false } };
-  writeFileSync(join(cwd, "Pulumi.yaml"), stringify({ name, runtime, main: "index.mjs" }));
-  writeFileSync(join(cwd, `Pulumi.${stack}.yaml`), stringify({ config }));
-  writeFileSync(join(cwd, "index.mjs"), readTemplate("init/index.mjs"));
-  writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
-  link(cwd);
-  return cwd;
-}
+beforeAll(ensureLab);
 
 test("status works with no Docker socket and no published port in reach", async () => {
-  const cwd = project("croft", "lab", { "croft:docker": await behindSsh([]) });
+  const { engine, connections } = await sshHost({ shell: "dash", env: labEnvironment(readLab()!) });
+  const cwd = project("croft", "lab", { "croft:docker": engine });
   const status = JSON.parse((await croft(["status", "--json"], { cwd })).stdout);
   expect(status).toMatchObject({ errors: [], dns: { ready: true }, relay: { outbox: { full: false } } });
   expect(status.containers.find(({ name }) => name === "croft-lab-tor").bootstrap.percent).toBe(100);
+  expect(connections).toHaveLength(1);
 });
 
-test("a site is built, deployed, checked and destroyed with no Docker socket in reach", async () => {
+test("a site is built, deployed, checked and destroyed with no Docker socket in reach, under `ufw limit`", async () => {
   const { config } = parse(readFileSync(stackFile, "utf8"));
-  const engine = { ...config["croft:docker"], ...(await behindSsh(entrance(readLab()!))) };
-  const cwd = project("far", "far", { "croft:docker": engine, "croft:dweet": {} });
-  const run = (...command) => succeeds(inLab(command, { cwd, env: { DOCKER_HOST: "unix:///nowhere/docker.sock" } }));
+  const { engine, connections } = await sshHost({
+    shell: "dash",
+    settings: [`MaxSessions ${sessionsWanted}`],
+    entrance: entrance(readLab()!),
+    env: labEnvironment(readLab()!),
+  });
+  const { monitor, ...dns } = config["croft:dns"];
+  const cwd = project("far", "far", {
+    "croft:docker": { ...config["croft:docker"], ...engine },
+    "croft:tor": config["croft:tor"],
+    "croft:dns": { ...dns, publish: "127.0.0.1:15353" },
+    "croft:dweet": {},
+  });
+  const env = { DOCKER_HOST: "unix:///nowhere/docker.sock" };
+  const run = (...command) => succeeds(inLab(command, { cwd, env }));
+  // As many at once as on a laptop with eight cores.
+  const pulumi = (...words) => run("pulumi", ...words, "--yes", "--skip-preview", "--parallel=32");
   const containers = () => docker("ps", "--all", "--filter", "label=croft.stack=far", "--format", "{{.Status}}");
 
   await run("pulumi", "stack", "init", "far");
-  await run("pulumi", "up", "--yes", "--skip-preview");
+  await pulumi("up");
   expect(await containers()).toContain("(healthy)");
-  await run("pulumi", "up", "--yes", "--skip-preview", "--refresh", "--expect-no-changes");
+  await pulumi("up", "--refresh", "--expect-no-changes");
   expect((await run("croft", "drift")).stdall).toContain("croft-far-dweet: no drift.");
-  await run("pulumi", "destroy", "--yes", "--skip-preview", "--remove");
+  await pulumi("destroy", "--remove");
   expect(await containers()).toBe("");
-  await docker("volume", "rm", "croft-far-dweet-data");
+  await docker("volume", "rm", ...(await docker("volume", "ls", "-q", "--filter=label=croft.stack=far")).split("\n"));
+
+  // The firewall refuses the sixth connection in 30 s.
+  expect(connections.filter((time, at) => time - (connections[at - 5] ?? 0) < 30_000)).toEqual([]);
 });

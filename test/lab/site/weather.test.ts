@@ -5,6 +5,7 @@ import { ensurePackages } from "../../../lab/packages.ts";
 import { parseEndpoint } from "../../../services/runtime/settings.ts";
 import { until } from "../../services/weather/rig.ts";
 import { addresses, docker, ensureLab, inLab, secure, withStack, withWundergroundFault } from "../support/lab.ts";
+import { expectBrokersReplacedInTurn } from "./changes-brokers.ts";
 
 beforeAll(async () => {
   await ensurePackages({ kcat: "kcat" });
@@ -118,8 +119,9 @@ it("nor does the dweet route, with the hub and the bridge killed too", async () 
   });
 });
 
-it("nor do three brokers, one of which is killed and stays down", async () => {
+it("nor do three brokers, which are replaced one at a time, and one of which is then killed and stays down", async () => {
   await withStack({ "croft:kafka.brokers": 3 }, async () => {
+    await expectBrokersReplacedInTurn();
     const acknowledged = await uploadThrough(async (more) => {
       await more(2000);
       await kill("kafka-2");
