@@ -3,15 +3,15 @@ import { text } from "node:stream/consumers";
 import { docker, type Engine } from "../stacks/docker/engine.ts";
 import { dockerSchema } from "../stacks/docker/schema.ts";
 import { upgradeLabel } from "../stacks/docker/upgrade-label.ts";
-import { projectPath, readStackFile } from "../stacks/file/project.ts";
+import { readStackFile } from "../stacks/file/project.ts";
 import { stackContainers, streamingDocker } from "./containers.ts";
 import { type Declared, declaredContainers, readableSite, siteEngine } from "./declared.ts";
-import { pulumi } from "./pulumi.ts";
 import { tryPulumi } from "./try-pulumi.ts";
 
 export interface UpgradeOptions {
-  /** Pulumi goes ahead without showing a preview and asking. */
-  readonly yes?: boolean;
+  /** Runs `pulumi up` where the user can watch it, and gives whether it succeeded. */
+  readonly deploy: () => Promise<boolean>;
+  readonly say: (line: string) => void;
 }
 
 const key = "croft:docker.upgraded";
@@ -41,10 +41,10 @@ async function record(stack: string, upgraded: string | undefined): Promise<void
 }
 
 /**
- * Pulls the bases, marks the stack file so that every image is built anew, and runs `pulumi up` on this terminal.
+ * Pulls the bases, marks the stack file so that every image is built anew, and has that deployed.
  * Gives the containers, once the engine shows each on a new image.
  */
-export async function upgrade(stack: string, options: UpgradeOptions, say: (line: string) => void): Promise<string[]> {
+export async function upgrade(stack: string, { deploy, say }: UpgradeOptions): Promise<string[]> {
   const file = readStackFile(stack);
   const site = await readableSite(stack, file);
   const declared = declaredContainers(stack, site);
@@ -56,12 +56,7 @@ export async function upgrade(stack: string, options: UpgradeOptions, say: (line
 
   const upgraded = new Date().toISOString().replace(/[-:]|\.\d+/g, "");
   await record(stack, upgraded);
-  const words = ["up", `--stack=${stack}`, ...(options.yes ? ["--yes", "--skip-preview"] : [])];
-  // Ctrl-C reaches Pulumi too, which winds down. croft stays, to see what became of the upgrade.
-  const stay = (): void => {};
-  process.on("SIGINT", stay);
-  const { ok } = await pulumi(words, { cwd: projectPath("."), stdio: "inherit" });
-  process.off("SIGINT", stay);
+  const ok = await deploy();
   const containers = await stackContainers(engine, file.projectName, stack).catch(() => []);
   const renewed = containers.filter(({ Config }) => Config.Labels?.[upgradeLabel] === upgraded);
   const behind = declared.map(({ name }) => name).filter((name) => !renewed.some(({ Name }) => Name === `/${name}`));

@@ -36,7 +36,7 @@ const confined = ["--network=none", "--cap-drop=ALL", "--read-only", "--tmpfs=/t
 /** A script at work on one volume, in a container of its own that goes when the script ends. */
 export class VolumeScript {
   readonly #volume: string;
-  readonly #process: ChildProcessWithoutNullStreams;
+  readonly #docker: ChildProcessWithoutNullStreams;
   readonly #lines: AsyncIterator<string>;
   readonly #exit: Promise<unknown>;
   readonly #remarks: string[] = [];
@@ -46,24 +46,24 @@ export class VolumeScript {
     const mount = `--mount=type=volume,source=${volume},target=/data,volume-nocopy${writes ? "" : ",readonly"}`;
     const run = ["run", "--rm", "--interactive", "--no-healthcheck", "--entrypoint=bash", mount, ...confined];
     this.#volume = volume;
-    this.#process = streamingDocker(engine, [...run, ...options, image, "-c", text, file, ...args]);
+    this.#docker = streamingDocker(engine, [...run, ...options, image, "-c", text, file, ...args]);
     // A script that has ended says why on standard error, which is worth more than EPIPE.
-    this.#process.stdin.on("error", () => {});
-    this.#lines = createInterface(this.#process.stderr)[Symbol.asyncIterator]();
-    this.#exit = once(this.#process, "exit").then(([code]) => code, String);
+    this.#docker.stdin.on("error", () => {});
+    this.#lines = createInterface(this.#docker.stderr)[Symbol.asyncIterator]();
+    this.#exit = once(this.#docker, "exit").then(([code]) => code, String);
   }
 
   get output(): Chunks {
-    return this.#process.stdout;
+    return this.#docker.stdout;
   }
 
   async send(input: Buffer | string): Promise<void> {
-    const failure = await new Promise((resolve) => this.#process.stdin.write(input, resolve));
+    const failure = await new Promise((resolve) => this.#docker.stdin.write(input, resolve));
     if (failure) throw await this.#failure();
   }
 
   endInput(): void {
-    this.#process.stdin.end();
+    this.#docker.stdin.end();
   }
 
   /** The words of the script's next report. */
@@ -89,7 +89,7 @@ export class VolumeScript {
   /** Lets the script end by itself, so that it cleans up. */
   async abandon(): Promise<void> {
     this.endInput();
-    this.#process.stdout.destroy();
+    this.#docker.stdout.destroy();
     await this.#exit;
   }
 

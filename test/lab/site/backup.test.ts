@@ -50,7 +50,7 @@ async function* pieces(snapshot, volume) {
 test("a volume that is being written comes back as it was at one instant, with odd names, modes and links", async () => {
   const name = await service(`
     mkdir -m 700 keys gone; echo old >gone/file; touch -d 2020-01-01 gone/file
-    echo odd >$'-a b\\nc'; ln -s nowhere link; truncate -s 1G sparse; touch -d 2020-01-01 sparse
+    echo odd >$'-a b\\nc'; ln -s nowhere link; truncate -s 64M sparse; touch -d 2020-01-01 sparse
     for ((n = 1; ; n++)); do echo $n >>a; echo $n >>z; echo >ready; echo >"part$n"; rm -f "part$((n - 5))"; done`);
   const beforeFreeze = () => docker("exec", "--user=10001", name, "rm", "-r", "/data/gone");
   await withSnapshot(workshop, [{ name, labels: {} }], { progress: quiet, beforeFreeze }, async (snapshot) => {
@@ -59,7 +59,7 @@ test("a volume that is being written comes back as it was at one instant, with o
     await docker("kill", name);
 
     const wrong = snapshot.volumes.map((volume) => ({ ...volume, fingerprint: "another" }));
-    expect(kept.reduce((sum, { bytes }) => sum + bytes.length, 0)).toBeLessThan(2 ** 26);
+    expect(kept.reduce((sum, { bytes }) => sum + bytes.length, 0)).toBeLessThan(2 ** 25);
     const look = (script) =>
       docker("run", "--rm", `--volume=${name}:/d`, "--workdir=/d", workshop.image, "bash", "-c", script);
     await expect(restoreVolumes(workshop, wrong, kept as any, quiet)).rejects.toThrow(/does not read back/);
@@ -70,7 +70,7 @@ test("a volume that is being written comes back as it was at one instant, with o
     expect([0, 1]).toContain(a - z);
     expect(
       await look("stat -c '%u %a' keys; readlink link; cat ./-a*; stat -c %s sparse; ls -d later gone || true"),
-    ).toBe("10001 700\nnowhere\nodd\n1073741824");
+    ).toBe("10001 700\nnowhere\nodd\n67108864");
   });
 });
 
