@@ -33,14 +33,16 @@ describe("circuits", () => {
   test("that are slow get retired and replaced, at the cost of no query", async () => {
     using clock = stopClock();
     await using rig = await startRig({ tor: true, settings: { circuits: 2, timeoutSeconds: 6 } });
-    const [slow] = rig.socks.streams;
-    slow.delayMs = 700;
+    const [slow, usual] = rig.socks.streams;
+    // On a stopped clock the other would take no time at all, and any multiple of that would count as slow.
+    [slow.delayMs, usual.delayMs] = [700, 100];
     const answers: Promise<any>[] = [];
     await clock.passUntil(() => {
       answers.push(rig.ask(`n${answers.length}.example`));
       return !slow.open && rig.socks.streams.filter(({ open }) => open).length === 2;
     });
-    expect(new Set((await Promise.all(answers)).map(({ rcode }) => rcode))).toEqual(new Set(["NOERROR"]));
+    const codes = (await clock.during(Promise.all(answers))).map(({ rcode }) => rcode);
+    expect(new Set(codes)).toEqual(new Set(["NOERROR"]));
     const carried = rig.doh.requests.filter((request) => rig.socks.carrierOf(request) === slow);
     expect(carried).not.toEqual([]);
     expect(await rig.metric(`upstream_retired_total{upstream="doh.invalid:${rig.doh.port}"}`)).toBe(1);
