@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { $, which } from "zx";
 import { ensurePackages } from "../../../lab/packages.ts";
 import { startEmulator } from "../../../network/emulator/index.ts";
-import { ansibleHome, ensureAnsible, networkPython } from "../../lab/peers/switch-programs.ts";
+import { ansibleHome, ansiblePlaybook, ensureAnsible, networkPython } from "../../lab/peers/switch-programs.ts";
 import { packCroft } from "../../lab/site/tarball.ts";
 import { checkout } from "../../support/croft.ts";
 import { campusConfiguration } from "./configuration.ts";
@@ -49,7 +49,7 @@ function clients(fleet) {
     peer("scrapli"),
     {
       name: "Ansible",
-      words: ["ansible-playbook", "--forks", concurrency, join(import.meta.dirname, "fetch.yaml")],
+      words: [ansiblePlaybook, "--forks", concurrency, join(import.meta.dirname, "fetch.yaml")],
       env: ansibleHome(join(root, "ansible"), byName(fleet), login),
       done: /: ok=1 /g,
       rounds: 1,

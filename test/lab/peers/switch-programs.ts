@@ -10,6 +10,8 @@ export const networkPython = () =>
 
 export const debianParamiko = { "/usr/lib/python3/dist-packages/paramiko": "python3-paramiko" };
 
+export const ansiblePlaybook = "/usr/bin/ansible-playbook";
+
 /** Debian's `ansible` holds the cisco.ios collection. */
 export const ensureAnsible = () =>
   ensurePackages({ "/usr/lib/python3/dist-packages/ansible_collections/cisco/ios": "ansible", ...debianParamiko });
@@ -44,7 +46,7 @@ export function ansibleHome(home, emulators, { username, password }) {
 
 /** How many tasks changed each host. */
 export async function runPlaybook(playbook, env) {
-  const { stdout, stderr, ok } = await $({ env, quiet: true, nothrow: true })`ansible-playbook -v ${playbook}`;
+  const { stdout, stderr, ok } = await $({ env, quiet: true, nothrow: true })`${ansiblePlaybook} -v ${playbook}`;
   if (!ok) throw new Error(`Ansible failed:\n${stdout}${stderr}`);
   const recap = [...stdout.matchAll(/^(\S+) +: ok=\d+ +changed=(\d+)/gm)];
   return { changed: Object.fromEntries(recap.map(([, host, count]) => [host, Number(count)])), log: stdout };
