@@ -1,6 +1,7 @@
 import { IntentError } from "../intent/error.ts";
 import { type SwitchIntent, withoutSettings } from "../intent/schema.ts";
 import type { Config } from "../ios/config.ts";
+import { listed } from "../plan/change.ts";
 import { script } from "../plan/commands.ts";
 import { lockOutProblem } from "../plan/lock-out.ts";
 import { shownCommands } from "../plan/plan.ts";
@@ -9,7 +10,8 @@ import { type ChangeRecord, eitherRecord } from "../plan/record.ts";
 import { CommandRejected } from "../ssh/errors.ts";
 import { withSession } from "../ssh/session.ts";
 import type { Shell } from "../ssh/shell.ts";
-import { type Difference, slotId } from "../tree/tree.ts";
+import { stanzaTitle } from "../tree/references.ts";
+import { type Difference, differences, slotId } from "../tree/tree.ts";
 import { defaultBackupDir, keepBackup } from "./backup.ts";
 import { ApplyError, type Progress } from "./failure.ts";
 import { noTimer, type Prepared, prepare, timerRunning, timerUnknown } from "./prepare.ts";
@@ -113,6 +115,16 @@ function refuseToStart({ plan, comparison, archive, pending, saving }: Prepared,
   }
 }
 
+/** A rollback makes the switch match the first reading. If that were wrong, the rollback would do the damage. */
+async function requireSteady(shell: Shell, { comparison, before }: Prepared): Promise<void> {
+  const found = differences(comparison.running, (await readBack(shell, comparison, before.vlanTable)).tree);
+  if (found.length === 0) return;
+  const places = listed([...new Set(found.map(stanzaTitle))]);
+  throw new Error(
+    `Two readings of the configuration differ, at ${places}. Nothing was changed. If nobody else is configuring the switch, run the command again.`,
+  );
+}
+
 interface Done {
   readonly running: Config;
   /** By what the switch shows, since it may have taken another form of a line than the plan's. */
@@ -126,6 +138,7 @@ async function transact(shell: Shell, prepared: Prepared, options: ApplyOptions)
   const { comparison, before, plan, risks, pending } = prepared;
   const { intent, wanted, changes } = comparison;
   const { signal, onStep, backupDir = defaultBackupDir() } = options;
+  await requireSteady(shell, prepared);
   const backup = await keepBackup(backupDir, intent, before.text);
   const progress: Progress = { timer: "none", pushed: false, unchecked: false, minutes: intent.revertMinutes, backup };
   const begin = (step: string): void => {

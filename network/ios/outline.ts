@@ -10,7 +10,7 @@ const banner = /^(banner [a-z-]+) +(\^C|\S)(.*)$/;
 const freeText = /^(?:description|(?:access-list \d+ |\d+ )?remark|snmp-server (?:location|contact)) /;
 export const interfaceHeading = /^interface [A-Z][A-Za-z-]+\d/;
 
-export const singleSpaced = (text: string): string => text.replace(/\s{2,}|\t/g, " ");
+export const singleSpaced = (text: string): string => text.replace(/\s{2,}|[\t\u00a0]/g, " ");
 
 export interface Reading {
   /** A `!` at the margin is kept, as it tells where a stanza ends. */

@@ -107,6 +107,10 @@ export function wantedTree(
   for (const { origin, lines } of sources) enter(origin, readOutline(lines).outline);
   for (const [key, text] of [["configFile", fileText(intent)] as const, ["config", intent.config] as const]) {
     if (text === undefined) continue;
+    // A failed export leaves one, and all that the file once asked for would be undone.
+    if (key === "configFile" && text.trim() === "") {
+      problems.push({ path: [key], what: "The configFile is empty", fix: 'If it is meant to be, put a "!" in it.' });
+    }
     const outline = readTyped(text, typing([key]));
     enter([key], outline);
     for (const { text: line } of outline.filter((each) => each.text.startsWith("crypto pki certificate chain "))) {

@@ -109,13 +109,14 @@ test("a rename sends the switch no configuration command", async () => {
   expect(state()).not.toContain('croft:Switch::core"');
 });
 
-test("the preview, croft plan and up have one list of commands, and its warning comes first", async () => {
+test("the preview, croft plan and up have one list of commands, and the preview is as in the manual", async () => {
   declare("den", [2]);
-  const [preview, plan] = await Promise.all([pulumi("preview", "--diff"), run("croft", "plan", "--json")]);
+  const [preview, plan] = await Promise.all([pulumi("preview"), run("croft", "plan", "--json")]);
   const [{ commands, warnings }] = JSON.parse(plan.stdout).switches;
   expect([commands, warnings]).toEqual([["interface Vlan6", " no ip pim passive"], [expect.stringContaining("IGMP")]]);
-  expect(succeeded(preview).replace(/\s+/g, " ")).toContain("den: croft will enter interface Vlan6 no ip pim passive");
-  expect(preview.stdall).toContain(`den: ${warnings[0]}`);
+  const [, manual] = /```text\n(.*?)```/s.exec(readFileSync(`${checkout}docs/switch-changes.md`, "utf8"))!;
+  expect(succeeded(preview)).toContain(manual);
+  for (const line of [...commands, ...warnings]) expect(manual).toContain(line);
   const sent = await changesDuring(async () => succeeded(await up()));
   expect(sent.filter((line) => !/^(?:configure|end|write)/.test(line))).toEqual(commands.map((line) => line.trim()));
 });

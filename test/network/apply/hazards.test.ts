@@ -136,6 +136,18 @@ describe("reading back", () => {
     expect(running()).toEqual(before);
   });
 
+  it("does not start from a configuration that stray output has garbled", async () => {
+    let readings = 0;
+    const say = (output) =>
+      readings++ === 0 ? output.replace("interface Vlan6", "$&\nIP: s=10.0.0.1, len 84") : output;
+    const { emulator, apply } = await rig(
+      { faults: { answers: [{ to: "show running-config", say }] } },
+      { upnp: { ...recipe, clients: [2] } },
+    );
+    await expect(apply()).rejects.toThrow(/Two readings.*differ.*interface Vlan6/);
+    expect(emulator.commands.join()).not.toContain("configure");
+  });
+
   it("foresees that a port-channel's lines are copied to its members", async () => {
     const { emulator, apply, intent, running } = await rig({}, { upnp: undefined, ports: { Po5: { trunk: [2, 6] } } });
     await emulator.configure("interface range Gi1/0/15 - 16", "channel-group 5 mode active", "do write memory");

@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { expect, it, vi } from "vitest";
+import { applySwitch, switchSchema } from "../../../network/index.ts";
 import { adoptConfig } from "../../../network/intent/adopt.ts";
 import { script } from "../../../network/plan/commands.ts";
 import { surprises } from "../../../network/plan/read-back.ts";
 import { consoleSwitch } from "../console.ts";
+import { linesOf, scratchFolder } from "../rig.ts";
 import { intents, models } from "./intents.ts";
 
 vi.setConfig({ testTimeout: 180_000 });
@@ -60,6 +62,38 @@ it("after any series of intents, the record leads back to the same lines", () =>
     expect(placed(unnumbered(await snapshot()))).toEqual(placed(unnumbered(before)));
     expect(record).toEqual({ format: 2, changes: [] });
   }));
+
+const faults = fc.tuple(intents, fc.constantFrom("reject", "ignore", "dropAt", "dropAfter"), fc.nat());
+
+it("a fault at any step of any intent's apply leaves the switch wholly old or wholly new", async () => {
+  const backupDir = scratchFolder();
+  const endings = new Set();
+  await holds(12, faults, async ({ emulator, plan, snapshot }, [keys, fault, place]) => {
+    await emulator.run("write memory");
+    const [before, saved] = [await snapshot(), emulator.startupConfig()];
+    const login = {
+      host: "127.0.0.1",
+      port: emulator.port,
+      hostKey: emulator.fingerprint,
+      username: "admin",
+      password: "sesame",
+    };
+    // Reading, arming, confirming and saving take about twenty commands of their own.
+    emulator.inject({ [fault]: 1 + (place % ((await plan(keys)).commands.length + 22)) });
+    const outcome = await applySwitch(switchSchema.parse({ ...login, ...keys }), { backupDir }).catch((error) => error);
+    const ending = outcome instanceof Error ? (outcome.state ?? "unchanged") : "applied";
+    endings.add(ending);
+
+    expect(["unchanged", "restored", "applied"], outcome.message).toContain(ending);
+    expect(emulator.revertPending()).toBe(false);
+    if (ending === "applied") expect((await plan(keys)).commands).toEqual([]);
+    else expect(placed(unnumbered(await snapshot())), outcome.message).toEqual(placed(unnumbered(before)));
+    expect(linesOf(emulator.startupConfig())).toEqual(
+      linesOf(outcome.save === "saved" ? emulator.runningConfig() : saved),
+    );
+  });
+  expect([...endings]).toEqual(expect.arrayContaining(["restored", "applied"]));
+});
 
 it("any switch is adopted whole, with no secret in the text, and plans nothing", () =>
   holds(10, fc.constant(0), async ({ state, plan }) => {

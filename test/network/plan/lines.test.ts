@@ -31,6 +31,7 @@ describe("lines as people type them", () => {
       "ip access-list extended A\n permit tcp 10.0.0.7 0.0.0.255 any eq 80",
       "ip access-list extended A\n 10 permit tcp 10.0.0.0 0.0.0.255 any eq www",
     ],
+    ["ntp\u00a0server\u00a010.0.0.1", "ntp server 10.0.0.1"],
     ["access-list 7 permit host 10.0.0.1", "ip access-list standard 7\n 10 permit 10.0.0.1"],
     ["ip dhcp pool P\n network 10.0.0.0 /24", "ip dhcp pool P\n network 10.0.0.0 255.255.255.0"],
     ["ip name-server 10.0.0.1\nip name-server 10.0.0.2", "ip name-server 10.0.0.1 10.0.0.2"],
@@ -59,6 +60,10 @@ describe("lines as people type them", () => {
     ["ip access-list extended 5\n permit ip any any", /has the name of/],
     [`snmp-server location ${"x".repeat(250)}`, /longer than/],
   ])("%j is refused", (typed, message) => expect(() => plan(typed)).toThrow(message));
+
+  it("is not taken from an empty file", () => {
+    expect(() => planFor({ ...switchSchema.parse({}), configFileText: "\n" }, state())).toThrow(/configFile is empty/);
+  });
 
   it("is read or refused with a reason, whatever the words", () => {
     const word = fc.constantFrom(
