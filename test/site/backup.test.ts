@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import fc from "fast-check";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { stackPassphrase } from "../../cli/passphrase.ts";
 import { surveyArchive, volumePieces, writeArchive } from "../../site/backup/archive.ts";
 import { saveArchive } from "../../site/backup/backup.ts";
 import { blocks } from "../../site/backup/blocks.ts";
@@ -121,6 +122,16 @@ test("restore runs neither Docker nor Pulumi on a bad file, a wrong passphrase o
   expect(await restore(passphrase, file)).toMatch(/^1 .*croft init --name site --stack home/s);
   expect(await restore(passphrase, file, "--check")).toMatch(/^0 .*croft-home-tor-data +1 +6 B.*is whole/s);
   expect(readdirSync(project).sort()).toEqual(["Pulumi.yaml", "node_modules"]);
+});
+
+test("takes the passphrase from a file as Pulumi does", async () => {
+  using place = scratch();
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const path = join(place.folder, "passphrase");
+  vi.stubEnv("PULUMI_CONFIG_PASSPHRASE", undefined).stubEnv("PULUMI_CONFIG_PASSPHRASE_FILE", path);
+  await expect(stackPassphrase()).rejects.toThrow("Correct PULUMI_CONFIG_PASSPHRASE_FILE");
+  writeFileSync(path, "\ufefftwo words \r\n");
+  expect(await stackPassphrase()).toBe("\ufefftwo words");
 });
 
 test("an empty engine's state keeps the switches and the owner's own resources, and forgets the rest", () => {
