@@ -1,7 +1,6 @@
-import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import type { Copy, ListSource } from "./blocklist.ts";
-import { readList } from "./read-list.ts";
+import { readListFile } from "./read-list.ts";
 
 const watchMs = 5000;
 
@@ -37,7 +36,7 @@ export class FileSource implements ListSource {
       const { ino, size, ctimeMs } = await stat(this.label);
       const version = `${ino} ${size} ${ctimeMs}`;
       if (current && version === this.#version) return undefined;
-      const rules = await readList(this.label, createReadStream(this.label));
+      const rules = await readListFile(this.label, this.label);
       this.#version = version;
       return { rules, at: Date.now() };
     } catch (error) {

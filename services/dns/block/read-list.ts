@@ -1,3 +1,4 @@
+import { createReadStream } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Transcoder } from "../../../files/encoding.ts";
 import { decodeText } from "../../../files/text.ts";
@@ -56,4 +57,9 @@ export async function readList(label: string, chunks: AsyncIterable<Buffer>): Pr
     await nextTurn();
   }
   return rules.finish();
+}
+
+/** In small pieces, whose lines are garbage before the collector would move them to the old heap. */
+export function readListFile(label: string, path: string): Promise<RuleSet> {
+  return readList(label, createReadStream(path, { highWaterMark: 16 * 1024 }));
 }

@@ -1,11 +1,10 @@
 import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { Log } from "../../runtime/log.ts";
 import { Draft } from "../store/draft.ts";
 import type { Copy, ListSource } from "./blocklist.ts";
-import { readList } from "./read-list.ts";
+import { readList, readListFile } from "./read-list.ts";
 import type { RuleSet } from "./rule-set.ts";
 
 /** In the name of each copy on disk, which is otherwise the list as it was published. */
@@ -61,7 +60,7 @@ export class UrlSource implements ListSource {
     if (this.#file === undefined) return undefined;
     try {
       const { mtimeMs } = await stat(this.#file);
-      const rules = await readList(this.label, createReadStream(this.#file));
+      const rules = await readListFile(this.label, this.#file);
       checkPlausible(rules, undefined);
       return { rules, at: mtimeMs };
     } catch (error) {
