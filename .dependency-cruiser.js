@@ -8,7 +8,7 @@ const rows = [
   ["site", "site/", ["files/", "network/", "services/", "stacks/"]],
   ["lab", "lab/", ["files/", "network/", "services/", "stacks/", "site/"]],
   ["cli", "cli/", ["files/", "network/", "services/", "stacks/", "site/", "lab/"]],
-  ["bin", "bin/", []],
+  ["bin", "bin/", ["package\\.json"]],
 ];
 
 const rule = (name, from, allowed) => ({
