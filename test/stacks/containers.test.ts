@@ -8,9 +8,18 @@ import { portConflict, portsOn } from "../../stacks/docker/ports.ts";
 import { judge } from "../../stacks/docker/readiness.ts";
 import { brokerAddresses, brokerParts, serverProperties } from "../../stacks/parts/kafka/cluster.ts";
 import { parseDescription } from "../../stacks/parts/kafka/topic-provider.ts";
+import { tor } from "../../stacks/parts/tor/part.ts";
 import { hashControlPassword, torrc } from "../../stacks/parts/tor/torrc.ts";
 
 describe("torrc", () => {
+  test("has drifted if a value differs, and not if only the order of its options does", () => {
+    const deployed = { torrc: torrc("p", { ExitNodes: "{us}", StrictNodes: true }) };
+    const facts = (options) => tor.facts!({ options, memoryMb: 384 }, deployed);
+    const same = facts({ StrictNodes: true, ExitNodes: "{us}" });
+    expect(same.written).toEqual(same.deployed);
+    expect(facts({ StrictNodes: true, ExitNodes: "{de}" }).written).not.toEqual(same.deployed);
+  });
+
   test("hashes a control password as tor does", () => {
     expect(hashControlPassword("foo", Buffer.from("660537E3E1CD4999", "hex"))).toBe(
       "16:660537E3E1CD49996044A3BF558097A981F539FEA2F9DA662B4626C1C2",

@@ -8,7 +8,6 @@ import { createInterface } from "node:readline";
 import { $ } from "zx";
 import { copySource } from "../../lab/site/tarball.ts";
 
-const targetSeconds = 60;
 const root = mkdtempSync(join(tmpdir(), "croft-bench-"));
 const cwd = join(root, "croft");
 const env = {
@@ -46,15 +45,15 @@ async function start(words, marks) {
 }
 
 const proof = /^UPnP on .* pass/;
-const row = (work, seconds, note = "") => console.log(`| ${work} | ${seconds.toFixed(1)} s | ${note} |`);
+const row = (work, seconds) => console.log(`| ${work} | ${seconds.toFixed(1)} s |`);
 
 try {
   await copySource(cwd);
   console.log((await $({ env })`echo Node $(node --version), npm $(npm --version)`).stdout);
   const { times, silence } = await start([], [/^> .*lab up/, proof]);
   const [installed, proven] = times;
-  console.log("| Work | Time | Target |\n|---|--:|---|");
-  row("`npm start`, to its first proof", proven, `${targetSeconds} s: ${proven <= targetSeconds ? "met" : "missed"}`);
+  console.log("| Work | Time |\n|---|--:|");
+  row("`npm start`, to its first proof", proven);
   row("of which `npm ci`, from npm's cache", installed);
   row("of which the proof, while the tools are fetched", proven - installed);
   row("The longest silence, with no terminal", silence);
