@@ -1,6 +1,6 @@
 // A backup is a gzipped tar file, encrypted with age: manifest.json, the documents, then volumes/NAME.tar.NNNNNNN.
 // tar needs each entry's size beforehand, so a volume's own tar stream is cut into pieces that can be held in memory.
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream, openSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { createGunzip, createGzip } from "node:zlib";
@@ -40,6 +40,8 @@ export async function writeArchive(
   { manifest, documents }: Contents,
   volumeStream: (name: string) => Chunks,
 ): Promise<void> {
+  // Opened at once: left to the stream, the file could appear after a failure has been cleaned up.
+  const fd = openSync(file, "wx", 0o600);
   const archive = pack();
   const add = (name: string, content: Buffer): Promise<void> =>
     new Promise((resolve, reject) => {
@@ -60,7 +62,7 @@ export async function writeArchive(
     archive,
     createGzip({ level: 1, chunkSize }),
     (plain: Chunks) => encrypt(plain, passphrase),
-    createWriteStream(file, { mode: 0o600, flags: "wx", flush: true }),
+    createWriteStream(file, { fd, flush: true }),
   );
 }
 
