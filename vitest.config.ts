@@ -16,6 +16,10 @@ export default defineConfig({
           setupFiles,
           // Much of their time goes in waiting on sockets, so no core is left spare, as by default one is.
           maxWorkers: availableParallelism(),
+          // Loading croft afresh for each file would take a third of the run.
+          isolate: false,
+          unstubEnvs: true,
+          restoreMocks: true,
           testTimeout: 30_000,
           hookTimeout: 30_000,
         },

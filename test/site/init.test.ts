@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { parse } from "yaml";
 import { $ } from "zx";
 import { parseSavedState } from "../../network/ios/state.ts";
@@ -116,7 +116,7 @@ describe("croft init", () => {
 
   test("sends no password to a host that it does not know, and names the flag", async () => {
     const { emulator, login } = await emulatedSwitch();
-    process.env.CROFT_TEST_PASSWORD = password;
+    vi.stubEnv("CROFT_TEST_PASSWORD", password);
     await expect(
       firstSwitch({ fromSwitch: `admin@127.0.0.1:${login.port}`, passwordEnv: "CROFT_TEST_PASSWORD" }),
     ).rejects.toThrow(`add --host-key ${emulator.fingerprint}`);

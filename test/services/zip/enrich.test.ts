@@ -7,8 +7,9 @@ import { enrich } from "../../../services/zip/enrich.ts";
 import { runJob } from "../../../services/zip/job.ts";
 import { readTable } from "../../../services/zip/table-file.ts";
 import { checkout, croft } from "../../support/croft.ts";
-import { fixture, newFolder, saved, textOf, workbook } from "./files.ts";
+import { fixture, scratchFiles, textOf } from "./files.ts";
 
+const { newFolder, saved, workbook } = scratchFiles();
 const loans = textOf("LoanStats.csv");
 const tables = new Map([
   ["rate", await readTable(saved("zip3,2011,2012\n010,4.5,4\n606,7.5,7.8438\n900,8.5,6.25\n777,7.25,6.086"))],

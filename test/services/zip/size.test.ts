@@ -4,7 +4,9 @@ import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { refuseLargeWorkbook, unpackedBytes } from "../../../services/zip/read/workbook-size.ts";
 import { readSeries } from "../../../services/zip/sources.ts";
-import { saved, workbook } from "./files.ts";
+import { scratchFiles } from "./files.ts";
+
+const { saved, workbook } = scratchFiles();
 import { hugeWorkbook } from "./huge-workbook.ts";
 
 const counties = [

@@ -4,8 +4,9 @@ import { readCrosswalk } from "../../../services/zip/crosswalk.ts";
 import { readSeries } from "../../../services/zip/sources.ts";
 import { buildTable, describeFilled } from "../../../services/zip/table.ts";
 import { formatTable, readTable } from "../../../services/zip/table-file.ts";
-import { fixture, saved, textOf, workbook } from "./files.ts";
+import { fixture, scratchFiles, textOf } from "./files.ts";
 
+const { saved, workbook } = scratchFiles();
 const crosswalk = await readCrosswalk(fixture("crosswalk.csv"));
 const tableOf = async (file, method: any = "weighted") => buildTable(await readSeries([file]), crosswalk, method);
 const rows = (table, ...prefixes) => prefixes.map((prefix) => formatTable(table, true).split("\n")[prefix + 1]);
