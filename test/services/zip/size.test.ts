@@ -5,9 +5,9 @@ import { expect, test, vi } from "vitest";
 import { refuseLargeWorkbook, unpackedBytes } from "../../../services/zip/read/workbook-size.ts";
 import { readSeries } from "../../../services/zip/sources.ts";
 import { scratchFiles } from "./files.ts";
+import { hugeWorkbook } from "./huge-workbook.ts";
 
 const { saved, workbook } = scratchFiles();
-import { hugeWorkbook } from "./huge-workbook.ts";
 
 const counties = [
   ["fips", 2011],
