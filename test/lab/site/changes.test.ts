@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { makeCertificate } from "../../services/dns/rig/certificate.ts";
 import { checkout } from "../../support/croft.ts";
-import { docker, editStack, ensureLab, plan, pulumi, pulumiUp, stateFile } from "../support/lab.ts";
+import { docker, editStack, ensureLab, plan, pulumi, pulumiUp, stateFile, succeeds } from "../support/lab.ts";
 import { flawless } from "./changes-flawless.ts";
 import { underLoad } from "./changes-load.ts";
 
@@ -75,9 +75,10 @@ describe("a bad change fails, and costs no query and no upload:", () => {
   });
 });
 
-test("an up that is killed in a trial leaves no container behind", async () => {
+test("an up that is killed in a trial leaves no container behind, and the manual's steps tidy the state", async () => {
   const before = await containers();
-  onTestFinished(editStack({ "croft:dns.upstream": [typo] }));
+  const restore = editStack({ "croft:dns.upstream": [typo] });
+  onTestFinished(restore);
   const up = pulumi("up", "--yes", "--skip-preview");
   await vi.waitUntil(() => docker("ps", "--quiet", "--filter", "label=croft.trial"), {
     timeout: 120_000,
@@ -86,8 +87,12 @@ test("an up that is killed in a trial leaves no container behind", async () => {
   await up.kill("SIGKILL");
   await expect.poll(trials, { timeout: 60_000 }).toBe("");
   expect(await containers()).toEqual(before);
-  await pulumi("cancel", "--yes");
+
+  restore();
+  await succeeds(pulumi("cancel", "--yes"));
+  await succeeds(pulumi("refresh", "--yes", "--skip-preview", "--clear-pending-creates"));
   expect(readFileSync(stateFile, "utf8")).not.toContain("pending_operations");
+  expect(await containers()).toEqual(before);
 });
 
 test("a good change of Tor costs no query", async () => {
