@@ -17,8 +17,12 @@ open_stream() {
   control "GETINFO circuit-status" | grep "SOCKS_USERNAME=\"$1\"" | grep -oE '(^|=)[0-9]+ BUILT' | tr -dc '0-9\n' | sort -n | tail -1
 }
 
-trap 'control "RESETCONF MaxCircuitDirtiness" >/dev/null' EXIT
-control "SETCONF MaxCircuitDirtiness=10" >/dev/null
+trap 'control "RESETCONF MaxCircuitDirtiness ConfluxEnabled" >/dev/null' EXIT
+# A stream prefers a conflux pair as soon as one is ready, whatever the age of its last circuit.
+control "SETCONF MaxCircuitDirtiness=10 ConfluxEnabled=0" >/dev/null
+for pair in $(control "GETINFO circuit-status" | grep PURPOSE=CONFLUX | grep -oE '(^|status=)[0-9]+' | tr -dc '0-9\n'); do
+  control "CLOSECIRCUIT $pair" >/dev/null
+done
 open_stream "same-$$" "$1"
 # As a converter does, whose resolver closes each idle connection.
 for _ in 1 2 3 4; do
