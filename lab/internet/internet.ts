@@ -1,11 +1,12 @@
 import { copyFile, mkdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fillTemplate } from "../../files/templates.ts";
 import { nodeImage } from "../../stacks/docker/node.ts";
 import { docker, dockerEnvironment } from "../docker.ts";
 import { type Engine, labPath } from "../home.ts";
 import { programPath } from "../processes.ts";
-import { attempt, run } from "../run.ts";
+import { attempt, run, until } from "../run.ts";
 import { labnet, plan } from "./plan.ts";
 
 /** What a site needs to know of the lab's internet. */
@@ -72,10 +73,21 @@ async function ensureServer(engine: Engine, { container, address, host, command 
   await starting`docker run --detach ${options} ${labnet} ${command}`;
 }
 
-/** Starts those of the servers that are not running. Tor's authorities then take some 20 s to agree on a consensus. */
+/** A first consensus can lack a relay. A Tor that starts from it can build no circuit, and does not recover. */
+async function awaitWholeConsensus(engine: Engine): Promise<void> {
+  const listsAll = async ({ container, nickname }: (typeof plan.authorities)[number]): Promise<boolean> => {
+    const consensus = await docker(engine)`docker exec ${container} cat /lab/${nickname}/cached-microdesc-consensus`;
+    return consensus.match(/^s .*\bRunning\b/gm)?.length === plan.authorities.length;
+  };
+  const whole = async (): Promise<boolean> => (await Promise.all(plan.authorities.map(listsAll))).every(Boolean);
+  await until("Tor's authorities to list each other", 180, async () => (await attempt(whole())) || sleep(1000, false));
+}
+
+/** Starts those of the servers that are not running, and waits some 20 s for Tor's authorities to agree. */
 export async function startInternet(engine: Engine): Promise<Internet> {
   await ensureNetwork(engine);
   await Promise.all(servers.map((server) => ensureServer(engine, server)));
+  await awaitWholeConsensus(engine);
   const read = (file: string): Promise<string> =>
     docker(engine, "Reading the lab's keys")`docker exec ${plan.resolver.container} cat ${file}`;
   const [pem, authorities] = await Promise.all([read("/lab/ca.pem"), read("/lab/authorities")]);
