@@ -1,4 +1,5 @@
 import { Socket } from "node:net";
+import { urlToHttpOptions } from "node:url";
 import type { IClientOptions, IConnackPacket, MqttClient } from "mqtt";
 import pLimit, { type LimitFunction } from "p-limit";
 import { Unacceptable } from "../unacceptable.ts";
@@ -103,6 +104,17 @@ export class Session {
   }
 }
 
+/** Given the URL itself, the library would read it with `url.parse`, of which Node warns in the relay's log. */
+function brokerAddress(url: string): IClientOptions {
+  const { protocol, hostname, port, path } = urlToHttpOptions(new URL(url));
+  return {
+    protocol: (["mqtt", "mqtts", "ws", "wss"] as const).find((scheme) => `${scheme}:` === protocol),
+    host: hostname ?? undefined,
+    port: port ? Number(port) : undefined,
+    path: path || undefined,
+  };
+}
+
 /** MQTT 5 first, in which a broker says when it drops a message. `started` gets each session that is tried. */
 export async function openSession(
   url: string,
@@ -113,7 +125,7 @@ export async function openSession(
   const { default: mqtt } = await import("mqtt");
   const open = async (protocolVersion: 4 | 5): Promise<Session> => {
     const fixed = { protocolVersion, reconnectPeriod: 0, connectTimeout: 10_000, keepalive: 30, writeCache: false };
-    const session = new Session(mqtt.connect(url, { ...options, ...fixed }), url);
+    const session = new Session(mqtt.connect({ ...brokerAddress(url), ...options, ...fixed }), url);
     started(session);
     await session.ready;
     return session;
