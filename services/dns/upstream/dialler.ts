@@ -44,6 +44,7 @@ function pinnedLookup(pins: readonly string[]): LookupFunction {
 
 function failureReason(error: Error): string {
   if (error instanceof AggregateError) return error.errors.map(failureReason).join(", ");
+  if (error.message.endsWith(" - HostUnreachable")) return "it rejected the name as unknown or out of reach";
   return error.name === "AbortError" && error.cause instanceof Error ? error.cause.message : error.message;
 }
 
