@@ -35,12 +35,14 @@ async function action(options: Options): Promise<void> {
   // The containers' keys are checked too, since CI runs this on every change of the stack file.
   if (stack !== undefined) await readableSite(stack, readStackFile(stack));
   const folder = savedConfigFolder(configs, file);
+  const notices: string[] = [];
   const outcomes = await runFleet(loaded, options, async (intent, name) => {
     const { path, state } = readSavedConfig(folder, name);
     if (!state)
-      console.error(`${name}: there is no ${path}. Save "show running-config" there, to start from the switch's own.`);
+      notices.push(`${name}: there is no ${path}. Save "show running-config" there, to start from the switch's own.`);
     return { config: state ? path : null, ...(await rehearse(intent, state)) };
   });
+  for (const notice of notices) console.error(notice);
   const done = succeeded(outcomes);
   if (done.some(({ result }) => result.failures.length > 0)) failCheck();
   if (options.json) printJson(fleetJson(outcomes, (result) => result));
