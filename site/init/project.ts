@@ -32,7 +32,7 @@ async function provide(folder: string, dependency: Dependency, offline: boolean,
   if (vendored !== undefined) {
     say(`Packing this croft as ${vendored}, for CI to install…`);
     await vendor(join(folder, vendored));
-    if (outside) say(`Where ${outside} is out of reach, use "npm install ./${vendored}", as the workflow does.`);
+    if (outside) say(`On another machine, install croft with "npm install ./${vendored}", as the workflow does.`);
   }
   if (dependency.manifest === undefined && isInstalled(folder)) return;
   if (!offline) {

@@ -202,7 +202,7 @@ describe("a project's dependency on croft", () => {
 
 test("adds to a .gitignore only what it lacks", () => {
   expect(ignoreFile(workplace({ ".gitignore": "*.log\r\nnode_modules" }).folder)).toEqual({
-    ".gitignore": "*.log\r\nnode_modules\n.croft-build/\n",
+    ".gitignore": "*.log\r\nnode_modules\n.croft-build/\n*.croft\n",
   });
 });
 
