@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import pLimit from "p-limit";
 import type { SwitchIntent } from "../network/intent/schema.ts";
@@ -30,6 +31,8 @@ export async function runFleet<Result>(
   { concurrency }: FleetOptions,
   work: SwitchWork<Result>,
 ): Promise<Outcome<Result>[]> {
+  // V8 would grow its young generation by 100 MB for a large fleet, whose trees are garbage as soon as they are compared.
+  setFlagsFromString("--semi-space-growth-factor=1");
   const switches = Object.entries(loaded.switches);
   const progress = new Progress(switches.length);
   const outcomes = await pLimit(concurrency).map(switches, async ([name, intent]): Promise<Outcome<Result>> => {
