@@ -1,5 +1,5 @@
 // What the measures share: the relay as it is bundled for its container, and the means to print a table.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { serviceContext } from "../../../stacks/docker/context.ts";
 import { Rig } from "../../services/weather/rig.ts";
@@ -10,6 +10,8 @@ for (const [path, text] of Object.entries(await serviceContext("weather/relay"))
   mkdirSync(dirname(`${image}/${path}`), { recursive: true });
   writeFileSync(`${image}/${path}`, text);
 }
+// As its Dockerfile has them, beside the program's folder.
+symlinkSync(`${image}/app/templates`, `${image}/templates`);
 
 export function startRelay(settings, dataDir = rig.folder()) {
   const file = `${dataDir}/settings.json`;
