@@ -76,11 +76,12 @@ async function ensureServer(engine: Engine, { container, address, host, command 
 /** A first consensus can lack a relay. A Tor that starts from it can build no circuit, and does not recover. */
 async function awaitWholeConsensus(engine: Engine): Promise<void> {
   const listsAll = async ({ container, nickname }: (typeof plan.authorities)[number]): Promise<boolean> => {
-    const consensus = await docker(engine)`docker exec ${container} cat /lab/${nickname}/cached-microdesc-consensus`;
+    const file = `/lab/${nickname}/cached-microdesc-consensus`;
+    const consensus = await docker(engine)`docker exec --user=nobody ${container} cat ${file}`;
     return consensus.match(/^s .*\bRunning\b/gm)?.length === plan.authorities.length;
   };
   const whole = async (): Promise<boolean> => (await Promise.all(plan.authorities.map(listsAll))).every(Boolean);
-  await until("Tor's authorities to list each other", 180, async () => (await attempt(whole())) || sleep(1000, false));
+  await until("Tor's authorities to list each other", 180, () => sleep(1000).then(whole));
 }
 
 /** Starts those of the servers that are not running, and waits some 20 s for Tor's authorities to agree. */
