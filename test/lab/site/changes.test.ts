@@ -1,8 +1,8 @@
 // What `pulumi up` does to a site that is in use.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { makeCertificate } from "../../services/dns/rig/certificate.ts";
-import { checkout } from "../../support/croft.ts";
+import { editConverter } from "../support/converter-code.ts";
 import { docker, editStack, ensureLab, plan, pulumi, pulumiUp, stateFile, succeeds } from "../support/lab.ts";
 import { flawless } from "./changes-flawless.ts";
 import { underLoad } from "./changes-load.ts";
@@ -43,13 +43,12 @@ afterAll(() => stranger?.[Symbol.dispose]());
 
 describe("a bad change fails, and costs no query and no upload:", () => {
   test("a typo in the upstream, tried twice along with new code, and then undone", async () => {
-    const [source, before] = [`${checkout}services/dns/main.ts`, await Promise.all([containers(), images()])];
-    const code = readFileSync(source, "utf8");
-    writeFileSync(source, `console.log("new code");\n${code}`);
+    const before = await Promise.all([containers(), images()]);
+    const undo = editConverter("new code");
     try {
       for (const _ of [1, 2]) expect(await harmless({ "croft:dns.upstream": [typo] })).toContain(new URL(typo).host);
     } finally {
-      writeFileSync(source, code);
+      undo();
     }
     await pulumiUp();
     expect(await Promise.all([containers(), images()])).toEqual(before);

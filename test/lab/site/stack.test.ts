@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { ensurePackages } from "../../../lab/packages.ts";
 import { parseEndpoint } from "../../../services/runtime/settings.ts";
-import { checkout } from "../../support/croft.ts";
+import { editConverter } from "../support/converter-code.ts";
 import {
   addresses,
   docker,
@@ -129,20 +129,17 @@ describe("a site that is up", () => {
 
 describe("a change", () => {
   test("of one DNS setting replaces that container alone, and so does each change of its code", async () => {
-    const source = `${checkout}services/dns/main.ts`;
-    const code = readFileSync(source, "utf8");
     const restore = editStack({ "croft:dns.circuits": 2 });
     onTestFinished(async () => {
       restore();
-      writeFileSync(source, code);
       await pulumiUp();
     });
     expect(await replacedBy(pulumiUp)).toEqual(["dns"]);
     expect(await docker("exec", container("dns"), "cat", "/etc/croft/settings.json")).toContain('"circuits":2');
 
     for (const edition of ["first edit", "second edit"]) {
-      writeFileSync(source, `console.log("${edition}");\n${code}`);
-      expect(await replacedBy(pulumiUp)).toEqual(["dns"]);
+      const undo = editConverter(edition);
+      expect(await replacedBy(pulumiUp).finally(undo)).toEqual(["dns"]);
       expect(await docker("logs", container("dns"))).toContain(edition);
     }
     await resolvesAgain();
