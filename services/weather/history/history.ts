@@ -20,10 +20,12 @@ interface Unsaved {
 }
 
 const stationLimit = 2000;
-/** A crash loses at most this much history. It loses no rain, which is worked out from the console's totals. */
+/** A crash loses about this much history. It loses no rain, which is worked out from the console's totals. */
 const saveDelayMs = 10_000;
 /** Saving many stations is spread over turns of the event loop, so that uploads do not wait for it. */
 const turnMs = 2;
+/** Node accepts one connection in each turn of its loop, so uploads would queue behind turns that came back to back. */
+const restMs = 4;
 
 /** Each station's readings for years, in bounded space. Losing it loses no reading that a sink is owed. */
 export class History {
@@ -120,7 +122,7 @@ export class History {
       while (due.length > 0 && performance.now() < deadline);
     }
     this.#write(thisTurn(), Date.now());
-    if (due.length > 0 && this.problem === undefined) setImmediate(() => this.#saveByTurns(due));
+    if (due.length > 0 && this.problem === undefined) this.#timer = setTimeout(() => this.#saveByTurns(due), restMs);
     else this.#timer = this.#unsaved.size > 0 ? setTimeout(() => this.#saveByTurns(), saveDelayMs) : undefined;
   }
 

@@ -2,7 +2,7 @@ import { cpSync, statSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
-import { afterEach, describe, expect, it } from "vitest";
+import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { historyCsv, parseIsoTime } from "../../../services/weather/history/csv.ts";
 import { History } from "../../../services/weather/history/history.ts";
 import { rainBetween } from "../../../services/weather/history/rain.ts";
@@ -82,6 +82,27 @@ describe("the history", () => {
     expect([sum(column(table, "readings")), table[0].seconds, table.at(-1).seconds]).toEqual([8000, "300", "0"]);
     expect(Math.max(...column(table, "temperatureCMax"))).toBe(44);
     expect(statSync(file).size).toBeLessThan(450_000);
+  });
+
+  it("saves many stations by itself, a few at a time, with a rest for uploads in between", () => {
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    onTestFinished(() => void vi.useRealTimers());
+    let clock = 0;
+    vi.spyOn(performance, "now").mockImplementation(() => clock++);
+    const folder = rig.folder();
+    const history = open(`${folder}/history.db`);
+    function stationsAfterCrash() {
+      const copy = rig.folder();
+      cpSync(folder, copy, { recursive: true });
+      using database = new DatabaseSync(`${copy}/history.db`);
+      return database.prepare("SELECT name FROM stations").all().length;
+    }
+    for (let n = 0; n < 20; n++) history.record(`station ${n}`, Date.now(), { temperatureC: n });
+    vi.advanceTimersByTime(10_000);
+    expect(stationsAfterCrash()).toBe(2);
+    vi.advanceTimersByTime(100);
+    expect(stationsAfterCrash()).toBe(20);
+    history.close();
   });
 
   it.each([
